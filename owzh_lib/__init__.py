@@ -1,0 +1,85 @@
+"""Numerical homogenization of the acoustic wave equation, after Owhadi and Zhang (2008).
+
+>>> import owzh_lib as ow
+>>> problem = ow.Problem(ow.media.oscillating(4), cells=64)
+>>> model = ow.homogenize(problem, cells=4)
+>>> source = ow.Source(lambda x, y: 1.0)
+>>> ow.relative_errors(model.solve(source, [1.0]), problem.solve(source, [1.0])).l2 < 0.02
+True
+
+Public are the names in this module's ``__all__``, and those in the ``__all__`` of each module
+listed there.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import (
+    beyond,
+    limits,
+    lod,
+    media,
+    mesh,
+    paper,
+    regularity,
+    sources,
+    spaces,
+    splines,
+    stepping,
+)
+from .cordes import CordesNumbers, cordes_numbers
+from .errors import ErrorHistory, Errors, error_history, relative_errors
+from .grids import read_grid
+from .harmonic import harmonic_coordinates, local_harmonic_coordinates
+from .medium import Medium
+from .model import Model, homogenize
+from .problem import Problem
+from .solution import Solution
+from .source import Source
+from .tables import Table, error_table
+
+if TYPE_CHECKING:
+    from . import plots
+    from .sliders import slider
+
+__all__ = [
+    "CordesNumbers",
+    "ErrorHistory",
+    "Errors",
+    "Medium",
+    "Model",
+    "Problem",
+    "Solution",
+    "Source",
+    "Table",
+    "beyond",
+    "cordes_numbers",
+    "error_history",
+    "error_table",
+    "harmonic_coordinates",
+    "homogenize",
+    "limits",
+    "local_harmonic_coordinates",
+    "lod",
+    "media",
+    "mesh",
+    "paper",
+    "plots",
+    "read_grid",
+    "regularity",
+    "relative_errors",
+    "slider",
+    "sources",
+    "spaces",
+    "splines",
+    "stepping",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that the numerics import neither Matplotlib nor ipywidgets.
+    if name == "plots":
+        return import_module(".plots", __name__)
+    if name == "slider":
+        return import_module(".sliders", __name__).slider
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

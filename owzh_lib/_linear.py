@@ -1,0 +1,47 @@
+"""Solvers for sparse, symmetric, positive definite systems."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyamg
+import scipy.sparse as sp
+from scipy.sparse.linalg import cg, splu
+
+from ._checks import Array, Indices, Matrix
+
+MULTIGRID_FROM = 100_000  # unknowns; below this a factorization is as quick
+
+
+def factorize(matrix: Matrix) -> Callable[[Array], Array]:
+    """A function that solves with `matrix`: the choice for many right-hand sides."""
+    # No pivoting is needed, and a symmetric ordering halves SuperLU's fill.
+    factors = splu(
+        sp.csc_array(matrix),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+    return factors.solve
+
+
+def solve_once(matrix: Matrix, columns: Array) -> Array:
+    """Solve for a few right-hand sides, by multigrid where its linear cost pays."""
+    if matrix.shape[0] >= MULTIGRID_FROM:
+        matrix, columns = matrix / matrix.max(), columns / matrix.max()  # PyAMG expects size 1
+        cycle = pyamg.ruge_stuben_solver(
+            matrix,
+            CF=("RS", {"second_pass": True}),
+            presmoother=("gauss_seidel", {"sweep": "forward"}),
+            postsmoother=("gauss_seidel", {"sweep": "backward"}),
+            max_coarse=300,
+            coarse_solver="splu",
+        ).aspreconditioner()
+        runs = [cg(matrix, column, rtol=1e-11, maxiter=60, M=cycle) for column in columns.T]
+        if not any(unfinished for _, unfinished in runs):
+            return np.column_stack([solution for solution, _ in runs])
+    return factorize(matrix)(columns)
+
+
+def block(matrix: Matrix, nodes: Indices) -> Matrix:
+    """The rows and columns `nodes` of a sparse matrix."""
+    return matrix[nodes][:, nodes]

@@ -1,0 +1,68 @@
+"""A tall matrix stored as dense tiles, because BLAS beats sparse products threefold.
+
+All the nodes that F sends into one coarse cell see the same 16 splines. Sorted by coarse cell,
+the rows of a basis fall into small dense blocks with no indices to read.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import scipy.sparse as sp
+
+from ._checks import Array, Indices, Matrix
+
+_TILE_ROWS = 8192  # bounds the scratch memory of a product
+
+
+class Tiles:
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
+        height = matrix.shape[0]
+        self._order = np.arange(height)
+        cuts = np.arange(0, height, _TILE_ROWS)
+        if sp.issparse(matrix):
+            first_column = matrix.indices[np.minimum(matrix.indptr[:-1], matrix.nnz - 1)]
+            self._order = np.argsort(first_column, kind="stable")
+            cuts = np.union1d(cuts, np.flatnonzero(np.diff(first_column[self._order])) + 1)
+        self._place = np.argsort(self._order)
+        self._spans = [slice(*ends) for ends in pairwise([*cuts, height])]
+        self._tiles = [_dense(self._rows(matrix, span)) for span in self._spans]
+
+    def _rows(self, matrix: Matrix, span: slice) -> Matrix:
+        return matrix[self._order[span] if sp.issparse(self.matrix) else span]
+
+    def _each(self) -> Iterator[tuple[slice, Indices, Array]]:
+        return ((span, *tile) for span, tile in zip(self._spans, self._tiles, strict=True))
+
+    def times(self, coefficients: Array) -> Array:
+        """Ψ c."""
+        result = np.empty((self._order.size, *coefficients.shape[1:]))
+        for span, columns, tile in self._each():
+            np.matmul(tile, coefficients[columns], out=result[span])
+        return result.take(self._place, axis=0)
+
+    def transposed_times(self, vector: Array) -> Array:
+        """Ψᵀ b."""
+        result, vector = np.zeros(self.matrix.shape[1]), vector.take(self._order)
+        for span, columns, tile in self._each():
+            result[columns] += vector[span] @ tile
+        return result
+
+    def sandwich(self, operator: Matrix) -> Array:
+        """Ψᵀ A Ψ for a sparse A."""
+        result = np.zeros((self.matrix.shape[1],) * 2)
+        for span, columns, tile in self._each():
+            others, image = _dense(self._rows(operator, span) @ self.matrix)
+            result[np.ix_(columns, others)] += tile.T @ image
+        return result
+
+
+def _dense(rows: Matrix) -> tuple[Indices, Array]:
+    """The columns that these rows use, and the rows cut down to them."""
+    if not sp.issparse(rows):
+        return np.arange(rows.shape[1]), rows
+    used = np.bincount(rows.indices, minlength=rows.shape[1]) > 0
+    entries = (rows.data, (np.cumsum(used, dtype=np.int32) - 1)[rows.indices], rows.indptr)
+    tile = sp.csr_array(entries, shape=(rows.shape[0], used.sum()))
+    return np.flatnonzero(used), np.asfortranarray(tile.toarray())

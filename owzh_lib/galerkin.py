@@ -1,0 +1,72 @@
+"""The Galerkin projection onto a basis Ψ, diagonalised: ΨᵀAΨ V = ΨᵀMΨ V Ω²."""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.linalg import eigh
+
+from . import _checks
+from ._checks import Array, Matrix
+from ._tiles import Tiles
+from .problem import Problem
+
+_DEPENDENT = 1e-10  # eigenvalues of the scaled mass matrix below this carry only round-off
+
+
+class Modes:
+    """The vibration modes ΨV of a coarse space, orthonormal in the mass inner product."""
+
+    def __init__(self, problem: Problem, basis: Matrix) -> None:
+        self.problem = problem
+        self.tiles = Tiles(_checked(problem, basis))
+        self.mass = self.tiles.sandwich(problem.mass)
+        self.stiffness = self.tiles.sandwich(problem.stiffness)
+        frame = _orthonormal_frame(self.mass)
+        squares, rotation = eigh(frame.T @ self.stiffness @ frame, driver="evd")
+        self.vectors: Array = frame @ rotation
+        self.frequencies: Array = np.sqrt(np.maximum(squares, 0))
+        if problem.boundary == "neumann":
+            # The constant has frequency 0 exactly, where the eigensolver leaves round-off.
+            masses = problem.mass.diagonal()
+            self.frequencies[self.project(masses) ** 2 > (1 - 1e-9) * masses.sum()] = 0
+
+    def field(self, amplitudes: Array) -> Array:
+        """The fine nodal values of a combination of modes."""
+        return self.tiles.times(self.vectors @ amplitudes)
+
+    def project(self, load: Matrix) -> Array:
+        """What each mode feels of a fine load vector, or of each row of a sparse matrix."""
+        if sp.issparse(load):
+            return (load @ self.tiles.matrix) @ self.vectors
+        return self.tiles.transposed_times(load) @ self.vectors
+
+    def ritz(self, values: Array) -> Array:
+        """The amplitudes closest to a fine field in energy; a constant mode keeps the mean."""
+        amplitudes = self.project(self.problem.mass @ values)
+        work = self.project(self.problem.stiffness @ values)
+        return np.divide(work, self.frequencies**2, out=amplitudes, where=self.frequencies > 0)
+
+
+def _orthonormal_frame(mass: Array) -> Array:
+    """A matrix W with Wᵀ mass W = I, less the empty and dependent directions."""
+    norms = np.sqrt(mass.diagonal())
+    scale = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)
+    values, vectors = eigh(scale[:, None] * mass * scale, driver="evd")
+    kept = values > _DEPENDENT * values[-1]
+    return scale[:, None] * vectors[:, kept] / np.sqrt(values[kept])
+
+
+def _checked(problem: Problem, basis: Matrix) -> Matrix:
+    if np.ndim(basis) != 2 or np.shape(basis)[0] != len(problem.nodes) or np.iscomplexobj(basis):
+        raise ValueError(
+            f"basis must be a real matrix with one row for each of the {len(problem.nodes):,} "
+            f"fine nodes, got shape {np.shape(basis)}"
+        )
+    _checks.unknown_limit(np.shape(basis)[1])
+    basis = sp.csr_array(basis, dtype=float) if sp.issparse(basis) else np.asarray(basis, float)
+    entries = basis.data if sp.issparse(basis) else basis
+    peak = np.maximum(entries.max(initial=0), -entries.min(initial=0))
+    if not 0 < peak < np.inf:
+        raise ValueError("basis must be finite and not all zero")
+    if problem._fixed.size and (edge := abs(basis[problem._fixed]).max()) > 1e-8 * peak:
+        raise ValueError(f"basis must vanish on the Dirichlet boundary, but reaches {edge:.3g}")
+    return basis

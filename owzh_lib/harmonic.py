@@ -1,0 +1,90 @@
+"""Harmonic coordinates: div(a ∇F) = 0 in the domain, and F(x) = x on its boundary."""
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array, Cells, Indices
+from ._linear import block, solve_once
+from .mesh import cross
+from .problem import Problem
+
+
+def harmonic_coordinates(problem: Problem) -> Array:
+    """F at every fine node, as a read-only array (nodes, 2). It is computed once for a problem.
+
+    F depends on a alone, and is the same for either boundary condition. A warning says where it
+    folds, which cannot happen for a scalar a on the library's rectangles.
+
+    >>> from owzh_lib import Medium
+    >>> layers = Problem(Medium([[1.0, 3.0]]), cells=2)
+    >>> harmonic_coordinates(layers)[4].round(3) + 0  # the centre moves towards the larger a
+    array([0.25, 0.  ])
+    """
+    if problem._harmonic is None:
+        coordinates = _straighten(problem, problem._geometry.on_boundary)
+        _warn_of_folds(problem, coordinates)
+        coordinates.flags.writeable = False
+        problem._harmonic = coordinates
+    return problem._harmonic
+
+
+def local_harmonic_coordinates(problem: Problem, cells: Cells) -> Array:
+    """F computed in each coarse triangle alone, with F(x) = x on that triangle's edges."""
+    (rx, ry), width = refinement(problem, cells), fine_cells(problem)[0] + 1
+    if rx != ry:
+        raise ValueError(
+            f"coarse triangles nest only if a coarse cell holds equally many fine cells each way, "
+            f"but cells={cells} gives {rx} × {ry}"
+        )
+    iy, ix = np.divmod(np.arange(len(problem.nodes)), width)
+    on_edges = (ix % rx == 0) | (iy % rx == 0) | ((ix - iy) % rx == 0)
+    return _straighten(problem, np.flatnonzero(on_edges))
+
+
+def fine_cells(problem: Problem) -> tuple[int, int]:
+    if problem.cells is None:
+        raise ValueError(
+            "this method needs coarse cells that nest in a grid of fine cells; "
+            "build the problem from cells and extent, not from a mesh"
+        )
+    return problem.cells
+
+
+def refinement(problem: Problem, cells: Cells) -> tuple[int, int]:
+    """Fine cells along each side of a coarse cell."""
+    (nx, ny), (mx, my) = fine_cells(problem), _checks.cell_counts(cells)
+    if nx % mx or ny % my:
+        raise ValueError(
+            f"{mx} × {my} coarse cells do not nest in {nx} × {ny} fine cells; "
+            "this method needs coarse counts that divide the fine ones"
+        )
+    return nx // mx, ny // my
+
+
+def _straighten(problem: Problem, pinned: Indices) -> Array:
+    """Move every node but the pinned ones to where div(a ∇F) = 0."""
+    coordinates = problem.nodes.copy()
+    loose = np.delete(np.arange(len(coordinates)), pinned)
+    if loose.size:
+        centred = coordinates - coordinates.mean(axis=0)  # keeps digits in map coordinates
+        residual = (problem.stiffness @ centred)[loose]
+        coordinates[loose] -= solve_once(block(problem.stiffness, loose), residual)
+    return coordinates
+
+
+def jacobian_determinant(problem: Problem, coordinates: Array) -> Array:
+    """det ∇F on each triangle: its signed area after the map over its signed area before."""
+    geometry = problem._geometry
+    return cross(*geometry.edges(coordinates.T)) / cross(*geometry.edges(problem.nodes.T))
+
+
+def _warn_of_folds(problem: Problem, coordinates: Array) -> None:
+    determinant = jacobian_determinant(problem, coordinates)
+    # High contrast shrinks triangles to almost nothing, where the sign is round-off.
+    if folded := np.count_nonzero(determinant < -1e-9):
+        x, y = problem._geometry.centroids()[:, determinant.argmin()]
+        _checks.warn(
+            f"the harmonic coordinates fold {folded:,} of {determinant.size:,} triangles, worst "
+            f"at (x, y) = ({x:.3g}, {y:.3g}). Obtuse triangles, an anisotropy that the mesh does "
+            "not follow or a domain that is not convex can do this; check the coarse error there"
+        )

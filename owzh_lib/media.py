@@ -1,0 +1,71 @@
+"""The paper's three media, and simple ones to learn on. All are meant for the square [-1, 1]²."""
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array
+from .medium import Medium
+
+__all__ = ["channel", "checkerboard", "laminate", "oscillating", "percolation", "trigonometric"]
+
+
+def trigonometric() -> Medium:
+    """The paper's first example: a smooth a with five periods, from 1/5 down to 1/65."""
+
+    def a(x: Array, y: Array) -> Array:
+        def sin(k: int, s: Array) -> Array:
+            return 1.1 + np.sin(2 * np.pi * k * s)
+
+        def cos(k: int, s: Array) -> Array:
+            return 1.1 + np.cos(2 * np.pi * k * s)
+
+        scales = (
+            sin(5, x) / sin(5, y)
+            + sin(13, y) / cos(13, x)
+            + cos(17, x) / sin(17, y)
+            + sin(31, y) / cos(31, x)
+            + cos(65, x) / sin(65, y)
+        )
+        return (scales + np.sin(4 * x**2 * y**2) + 1) / 6
+
+    return Medium(a)
+
+
+def channel(contrast: float) -> Medium:
+    """The paper's second example: a = `contrast` in a thin channel, and 1 around it.
+
+    The paper gives no formula for the shape. Ours is abs(y − 0.3 sin πx) < 0.02, abs(x) < 0.8.
+    """
+    contrast = _checks.positive("contrast", contrast)
+
+    def a(x: Array, y: Array) -> Array:
+        inside = (np.abs(y - 0.3 * np.sin(np.pi * x)) < 0.02) & (np.abs(x) < 0.8)
+        return np.where(inside, contrast, 1.0)
+
+    return Medium(a)
+
+
+def percolation(gamma: float = 10, seed: int = 0) -> Medium:
+    """The paper's third example: 64 × 64 sites, each γ or 1/γ on the toss of a fair coin."""
+    gamma = _checks.positive("gamma", gamma)
+    heads = np.random.default_rng(_checks.count("seed", seed, least=0)).random((64, 64)) < 0.5
+    return Medium(np.where(heads, gamma, 1 / gamma))
+
+
+def laminate(contrast: float = 10, layers: int = 16) -> Medium:
+    """Upright layers of equal width, with a = 1 and a = `contrast` in turn from the left."""
+    odd = np.arange(_checks.count("layers", layers)) % 2
+    return Medium([np.where(odd, _checks.positive("contrast", contrast), 1.0)])
+
+
+def checkerboard(gamma: float = 10, squares: int = 2) -> Medium:
+    """A board of `squares` × `squares` with a = γ and 1/γ in turn, γ at the lower left."""
+    gamma = _checks.positive("gamma", gamma)
+    index = np.arange(_checks.count("squares", squares))
+    return Medium(np.where((index[:, None] + index) % 2, 1 / gamma, gamma))
+
+
+def oscillating(k: float = 8) -> Medium:
+    """The smooth medium a = exp(sin 2πkx + ½ cos 2πk(x + y)): k sets its scale and nothing else."""
+    wavenumber = 2 * np.pi * _checks.positive("k", k)
+    return Medium(lambda x, y: np.exp(np.sin(wavenumber * x) + np.cos(wavenumber * (x + y)) / 2))

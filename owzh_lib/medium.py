@@ -1,0 +1,150 @@
+"""The coefficients a and K of the wave equation, as the user describes them."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array, SpaceFunction
+from .mesh import Geometry
+
+Coefficient: TypeAlias = ArrayLike | SpaceFunction
+
+
+class Medium:
+    """The medium in K⁻¹ ∂ₜ²u = div(a ∇u) + g.
+
+    Parameters
+    ----------
+    a, K
+        Each is a number, a function of arrays ``(x, y)``, or a 2-D array ``[iy, ix]`` of cell
+        values stretched over the domain, with row 0 at the smallest y. They must be positive and
+        finite, and are sampled at the centroid of each fine triangle.
+
+    Examples
+    --------
+    >>> Medium([[1, 2, 3], [4, 5, 6]], K=lambda x, y: 2 + x)
+    Medium(a=<2 × 3 array>, K=<function>)
+    """
+
+    def __init__(self, a: Coefficient, K: Coefficient = 1.0) -> None:
+        self._define(a=a, K=K)
+
+    @classmethod
+    def anisotropic(
+        cls, axx: Coefficient, axy: Coefficient, ayy: Coefficient, K: Coefficient = 1.0
+    ) -> "Medium":
+        """A medium whose a is the positive definite matrix [[axx, axy], [axy, ayy]]."""
+        medium = cls.__new__(cls)
+        medium._define(axx=axx, axy=axy, ayy=ayy, K=K)
+        entries = [medium._fields[name] for name in ("axx", "axy", "ayy")]
+        if not any(map(callable, entries)) and len({e.shape for e in entries} - {()}) <= 1:
+            _require_definite(*entries, place=_array_place)
+        return medium
+
+    @classmethod
+    def from_velocity(cls, c: Coefficient, rho: Coefficient = 1.0) -> "Medium":
+        """The medium with sound speed c and density ρ, that is a = 1/ρ and K = ρc²."""
+        medium = cls.__new__(cls)
+        medium._define(c=c, rho=rho)
+        return medium
+
+    def _define(self, **fields: Coefficient) -> None:
+        self._fields: dict[str, Any] = {
+            name: field if callable(field) else _checked_array(name, field)
+            for name, field in fields.items()
+        }
+
+    def _sample(self, geometry: Geometry) -> tuple[Array, Array]:
+        """a as its entries xx, xy, yy, (3, triangles), and K, (triangles,)."""
+        x, y = geometry.centroids()
+
+        def place(bad: Any) -> str:
+            first = np.argmax(bad)
+            return (
+                f" in {bad.sum():,} of {bad.size:,} triangles, "
+                f"first at (x, y) = ({x[first]:g}, {y[first]:g})"
+            )
+
+        found = {}
+        for name, field in self._fields.items():
+            found[name] = _values_at(name, field, geometry, x, y)
+            _require_valid(name, found[name], place)
+        if "c" in found:
+            found = {"a": 1 / found["rho"], "K": found["rho"] * found["c"] ** 2}
+            _require_valid("K", found["K"], place)
+        if "a" in found:
+            return np.array([found["a"], np.zeros_like(x), found["a"]]), np.array(found["K"])
+        a = np.array([found["axx"], found["axy"], found["ayy"]])
+        _require_definite(a[0], a[1], a[2], place=place)
+        return a, np.array(found["K"])
+
+    def __repr__(self) -> str:
+        def describe(field: Any) -> str:
+            if callable(field):
+                return "<function>"
+            return "<{} × {} array>".format(*field.shape) if field.ndim else f"{field:g}"
+
+        return f"Medium({', '.join(f'{k}={describe(v)}' for k, v in self._fields.items())})"
+
+
+def _checked_array(name: str, field: ArrayLike) -> Array:
+    values = _checks.real_array(name, field)
+    if values.ndim not in (0, 2) or values.size == 0:
+        kind = "an empty" if values.size == 0 else f"a {values.ndim}-D"
+        raise ValueError(
+            f"{name} must be a number, a function of (x, y) or a 2-D array [iy, ix], "
+            f"got {kind} array of shape {values.shape}"
+        )
+    _require_valid(name, values, _array_place)
+    return values
+
+
+def _array_place(bad: Any) -> str:
+    if bad.ndim == 0:
+        return ""
+    iy, ix = np.unravel_index(np.argmax(bad), bad.shape)
+    rows, columns = np.flatnonzero(bad.any(axis=1)), np.flatnonzero(bad.any(axis=0))
+    return (
+        f" in {bad.sum():,} of {bad.size:,} cells, first at [iy, ix] = [{iy}, {ix}], all within "
+        f"rows {rows[0]} to {rows[-1]} and columns {columns[0]} to {columns[-1]}"
+    )
+
+
+def _require_valid(name: str, values: Array, place: Callable[[Any], str]) -> None:
+    faults = {"NaN": np.isnan(values), "infinite": np.isinf(values)}
+    if name != "axy":
+        faults |= {"zero": values == 0, "negative": values < 0}
+    if found := [fault + place(bad) for fault, bad in faults.items() if bad.any()]:
+        label = {"c": "the velocity c", "rho": "the density rho"}.get(name, name)
+        wanted = "finite" if name == "axy" else "positive and finite"
+        raise ValueError(f"{label} must be {wanted}, but is {' and '.join(found)}")
+
+
+def _require_definite(*entries: Array, place: Callable[[Any], str]) -> None:
+    axx, axy, ayy = entries
+    if (bad := np.abs(axy) / np.sqrt(axx) >= np.sqrt(ayy) * (1 - 1e-14)).any():
+        raise ValueError(
+            "the matrix a must be positive definite (axy² < axx · ayy), "
+            f"but is indefinite or singular{place(bad)}"
+        )
+
+
+def _values_at(name: str, field: Any, geometry: Geometry, x: Array, y: Array) -> Array:
+    if callable(field):
+        return _checks.broadcast(name, field(x, y), x)
+    if field.ndim == 0:
+        return np.broadcast_to(field, x.shape)
+    ny, nx = field.shape
+    # An unstructured mesh counts as the grid whose cells hold two average triangles.
+    mesh_x, mesh_y = geometry.cells or np.round(geometry.sides / np.sqrt(2 * geometry.areas.mean()))
+    if nx > mesh_x or ny > mesh_y:
+        _checks.warn(
+            f"the array {name} has {nx} × {ny} cells (nx × ny) but the mesh only "
+            f"{mesh_x:.0f} × {mesh_y:.0f}, so sampling loses its small features. Use "
+            f"cells=({nx}, {ny}), and check that the array is [iy, ix] and not its transpose"
+        )
+    ix, iy = (geometry.to_unit_square(np.column_stack([x, y])) * (nx, ny)).astype(int).T
+    return field[iy, ix]

@@ -1,0 +1,174 @@
+"""Triangle meshes, and the geometry that the rest of the library asks of them."""
+
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+import skfem
+from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from . import _checks
+from ._checks import Array, Cells, Extent, Indices, Matrix
+
+__all__ = ["disc", "rectangle"]
+
+_ON_EDGE = 1e-7  # a barycentric coordinate this far below zero is round-off
+
+
+def rectangle(cells: Cells, extent: Extent = (-1, 1, -1, 1)) -> skfem.MeshTri:
+    """Cut a rectangle into cells, and each cell into two right triangles along its rising diagonal.
+
+    No angle is obtuse, and the mesh of n cells a side is nested in that of kn. Nodes run through
+    x first, so nodal values reshape to ``[iy, ix]``.
+
+    >>> mesh = rectangle((4, 2))
+    >>> mesh.p.shape, mesh.t.shape
+    ((2, 15), (3, 16))
+    """
+    nx, ny = _checks.cell_counts(cells)
+    _checks.node_limit((nx + 1) * (ny + 1))
+    box = _checks.real_array("extent", extent)
+    if box.shape != (4,) or not (np.isfinite(box).all() and box[0] < box[1] and box[2] < box[3]):
+        raise ValueError(f"extent must be (x0, x1, y0, y1) with x0 < x1 and y0 < y1, got {extent}")
+    x, y = np.meshgrid(np.linspace(box[0], box[1], nx + 1), np.linspace(box[2], box[3], ny + 1))
+    corner = np.arange(x.size, dtype=np.int32).reshape(x.shape)[:-1, :-1].ravel()
+    lower = [corner, corner + 1, corner + nx + 2]
+    upper = [corner, corner + nx + 1, corner + nx + 2]
+    nodes = np.array([x.ravel(), y.ravel()])
+    return skfem.MeshTri(nodes, np.hstack([lower, upper]), sort_t=False, validate=False)
+
+
+def disc(refinements: int = 7) -> skfem.MeshTri:
+    """The unit disc, as 4 · 4^refinements triangles with the boundary nodes on the circle."""
+    refinements = _checks.count("refinements", refinements)
+    _checks.node_limit(2 * 4 ** min(refinements, 32))
+    return skfem.MeshTri.init_circle(refinements)
+
+
+def cross(u: Array, v: Array) -> Array:
+    return u[0] * v[1] - u[1] * v[0]
+
+
+class Geometry:
+    """A mesh with its areas, gradients, boundary and point location.
+
+    `cells` is given for a mesh made by `rectangle`, where arithmetic replaces every search.
+    """
+
+    def __init__(self, mesh: skfem.MeshTri, cells: tuple[int, int] | None = None) -> None:
+        self.mesh, self.cells = mesh, cells
+        self.x: Array = mesh.p[0]
+        self.y: Array = mesh.p[1]
+        self.triangles: Indices = mesh.t
+        x, y = self.x, self.y
+        self.extent: Extent = (float(x.min()), float(x.max()), float(y.min()), float(y.max()))
+        self.sides: Array = np.ptp(mesh.p, axis=1)
+        self.areas: Array = np.abs(cross(*self.edges(mesh.p))) / 2
+        # The nodal quadrature rule: each node takes a third of the triangles around it.
+        self.weights = self.to_nodes(self.areas)
+        if cells is None:
+            self._check()
+
+    def _check(self) -> None:
+        if not (self.areas > 0).all():
+            flat = np.count_nonzero(~(self.areas > 0))
+            raise ValueError(f"the mesh has {flat:,} triangles with no area")
+        t, n = self.triangles, self.x.size
+        links = sp.coo_array((np.ones(t[1:].size), (t[:2].ravel(), t[1:].ravel())), shape=(n, n))
+        if (pieces := connected_components(links, directed=False)[0]) > 1:
+            raise ValueError(f"the mesh is in {pieces:,} pieces (an unused node counts as one)")
+
+    def to_nodes(self, amounts: Array) -> Array:
+        """Share an amount on each triangle equally among its three corners."""
+        total = sum(np.bincount(corner, amounts, self.x.size) for corner in self.triangles)
+        return np.asarray(total) / 3
+
+    def edges(self, values: Array) -> tuple[Array, Array]:
+        """The change of nodal values along two edges of every triangle."""
+        first, second, third = (np.take(values, corner, axis=-1) for corner in self.triangles)
+        return second - first, third - first
+
+    def centroids(self) -> Array:
+        return np.asarray(sum(np.take(self.mesh.p, c, axis=1) for c in self.triangles)) / 3
+
+    def gradient(self, values: Array, nodes: Array | None = None) -> Array:
+        """The gradient on each triangle, (2, triangles), with the nodes moved if they are given."""
+        e1, e2 = self.edges(self.mesh.p if nodes is None else nodes)
+        d1, d2 = self.edges(values)
+        return np.array([d1 * e2[1] - d2 * e1[1], d2 * e1[0] - d1 * e2[0]]) / cross(e1, e2)
+
+    @cached_property
+    def on_boundary(self) -> Indices:
+        if self.cells is None:
+            return self.mesh.boundary_nodes()
+        x0, x1, y0, y1 = self.extent
+        return np.flatnonzero((self.x == x0) | (self.x == x1) | (self.y == y0) | (self.y == y1))
+
+    @property
+    def is_rectangle(self) -> bool:
+        return bool(self.areas.sum() > (1 - 1e-9) * self.sides.prod())
+
+    @property
+    def is_disc(self) -> bool:
+        x0, x1, y0, y1 = self.extent
+        x, y = self.x[self.on_boundary], self.y[self.on_boundary]
+        radii = np.hypot(x - (x0 + x1) / 2, y - (y0 + y1) / 2)
+        return bool(np.allclose(radii, self.sides.max() / 2, rtol=1e-9, atol=0))
+
+    def to_unit_square(self, points: Array) -> Array:
+        """Rescale (n, 2) points so that the bounding box is [0, 1]², and clip them to it."""
+        return np.clip((points - self.extent[::2]) / self.sides, 0, 1)
+
+    def probes(self, points: ArrayLike) -> Matrix:
+        """The sparse matrix that takes nodal values to their values at (n, 2) points."""
+        points = _checks.point_list(points)
+        found = self._locate(np.nan_to_num(points, posinf=0, neginf=0))
+        with np.errstate(invalid="ignore"):
+            shares = self._barycentric(points, found)
+        if (outside := np.flatnonzero(~(shares.min(axis=0) >= -_ON_EDGE))).size:
+            x, y = points[outside[0]]
+            x0, x1, y0, y1 = self.extent
+            raise ValueError(
+                f"the point ({x:.12g}, {y:.12g}) is outside the domain, which spans x in "
+                f"[{x0:.12g}, {x1:.12g}] and y in [{y0:.12g}, {y1:.12g}] "
+                f"({outside.size:,} of {len(points):,} points are outside)"
+            )
+        entries = (shares.T.ravel(), self.triangles[:, found].T.ravel())
+        starts = np.arange(0, shares.size + 1, 3, dtype=np.int32)
+        return sp.csr_array((*entries, starts), shape=(len(points), self.x.size))
+
+    def _barycentric(self, points: Array, triangles: Indices) -> Array:
+        a, b, c = (self.mesh.p[:, corner] for corner in self.triangles[:, triangles])
+        offset = points.T - a
+        s, t = np.array([cross(offset, c - a), cross(b - a, offset)]) / cross(b - a, c - a)
+        return np.array([1 - s - t, s, t])
+
+    def _locate(self, points: Array) -> Indices:
+        """One triangle for each point: the one that holds it, if any does."""
+        if self.cells is None:
+            return self._search(points)
+        nx, ny = self.cells
+        scaled = self.to_unit_square(points) * self.cells
+        cell = np.minimum(scaled.astype(int), [nx - 1, ny - 1])
+        dx, dy = (scaled - cell).T
+        return cell[:, 1] * nx + cell[:, 0] + nx * ny * (dy > dx)
+
+    def _search(self, points: Array) -> Indices:
+        found = self._tree.query(points)[1]
+        # The nearest centroid is nearly always right. The rest are tried against every triangle
+        # whose centroid is within a longest edge.
+        for i in np.flatnonzero(self._barycentric(points, found).min(axis=0) < -_ON_EDGE):
+            near = np.array([found[i], *self._tree.query_ball_point(points[i], self._reach)])
+            found[i] = near[self._barycentric(points[[i]], near).min(axis=0).argmax()]
+        return found
+
+    @cached_property
+    def _tree(self) -> KDTree:
+        return KDTree(self.centroids().T)
+
+    @cached_property
+    def _reach(self) -> float:
+        e1, e2 = self.edges(self.mesh.p)
+        return float(np.linalg.norm([e1, e2, e2 - e1], axis=1).max())

@@ -1,0 +1,178 @@
+"""The wave equation on a fine mesh: its matrices, and the reference solution."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import skfem
+from numpy.typing import ArrayLike
+
+from . import _checks, assembly, signals, stepping
+from ._checks import Array, Cells, Extent, Indices, Matrix, SpaceFunction
+from ._linear import block
+from .medium import Medium
+from .mesh import Geometry, rectangle
+from .solution import Solution
+from .source import Source, Term, terms_of
+
+_SQUARE = (-1, 1, -1, 1)
+
+
+class Problem:
+    """K⁻¹ ∂ₜ²u = div(a ∇u) + g, discretised by linear elements as M u″ + A u = b(t).
+
+    Printing a problem shows its size, its velocities and the time a wave needs to cross it.
+
+    Parameters
+    ----------
+    medium
+        The coefficients a and K.
+    cells
+        Fine cells a side, or ``(nx, ny)``; or a scikit-fem ``MeshTri`` in place of cells and extent.
+    extent
+        ``(x0, x1, y0, y1)``, in any units that agree with the medium's.
+    boundary
+        ``"dirichlet"`` (u = 0) or ``"neumann"`` (no flux). Both reflect waves.
+
+    Attributes
+    ----------
+    mesh, nodes
+        The scikit-fem mesh and its points, (nodes, 2). On a rectangle nodal values reshape to
+        ``(ny + 1, nx + 1)``.
+    cells, extent, boundary
+        As given. For a given mesh, `cells` is None and `extent` is its bounding box.
+    a, K
+        The coefficients on each triangle; `a` has the three rows xx, xy, yy.
+    stiffness, mass
+        The sparse matrices A and M over all nodes. M is lumped, so it is diagonal.
+    free
+        The nodes that carry an unknown: under Dirichlet conditions, the interior ones.
+
+    Examples
+    --------
+    >>> print(Problem(Medium.from_velocity(1500, 1000), cells=(30, 10), extent=(0, 600, 0, 200)))
+    Problem on [0, 600] × [0, 200], dirichlet boundary
+      mesh           30 × 10 cells, 261 unknowns
+      velocity       1500 to 1500
+      contrast       1 in a, 1 in K
+      crossing time  0.4 along the longer side, at the mean slowness
+    """
+
+    def __init__(
+        self,
+        medium: Medium,
+        cells: Cells | skfem.MeshTri = 256,
+        extent: Extent = _SQUARE,
+        boundary: str = "dirichlet",
+    ) -> None:
+        if not isinstance(medium, Medium):
+            raise ValueError(f"medium must be a Medium, got {type(medium).__name__}; use Medium(a)")
+        self.boundary = _checks.choice("boundary", boundary, ("dirichlet", "neumann"))
+        self._geometry = geometry = _geometry_of(cells, extent)
+        self.mesh, self.cells, self.extent = geometry.mesh, geometry.cells, geometry.extent
+        self.nodes: Array = geometry.mesh.p.T
+        self._fixed: Indices = geometry.on_boundary if boundary == "dirichlet" else np.arange(0)
+        self.free: Indices = np.delete(np.arange(len(self.nodes)), self._fixed)
+        if self.free.size == 0:
+            raise ValueError("the mesh has no interior node; use at least 2 cells a side")
+        self.a, self.K = medium._sample(geometry)
+        self.stiffness: Matrix = assembly.stiffness(geometry, self.a)
+        self.mass: Matrix = assembly.lumped_mass(geometry, self.K)
+        self._harmonic: Array | None = None  # filled by harmonic_coordinates, for every model
+
+    @cached_property
+    def stable_step(self) -> float:
+        """The largest time step that the fine solver is sure to bear."""
+        return stepping.stable_step(block(self.mass, self.free), block(self.stiffness, self.free))
+
+    @cached_property
+    def crossing_time(self) -> float:
+        """The longer side of the domain times the mean of 1/velocity."""
+        slowness = 1 / np.sqrt(self.K * (self.a[0] + self.a[2]) / 2)
+        geometry = self._geometry
+        return float(geometry.sides.max() * np.average(slowness, weights=geometry.areas))
+
+    def load(self, source: Source, t: float = 0.0) -> Array:
+        """The vector b(t), bᵢ = ∫ g φᵢ, over all nodes. The rule is the one that lumps M."""
+        total, time = np.zeros(len(self.nodes)), _checks.output_times([t])
+        for term in terms_of(source):
+            drive = self._drive(term, np.arange(total.size))
+            total += drive.vector * drive.signal(time)[0]
+        return total
+
+    def solve(
+        self,
+        source: Source | None,
+        times: ArrayLike,
+        u0: SpaceFunction | None = None,
+        v0: SpaceFunction | None = None,
+        *,
+        dt: float | None = None,
+    ) -> Solution:
+        """Solve on the fine mesh by leapfrog, from t = 0 to each of the sorted `times`.
+
+        `u0` and `v0` give u and ∂ₜu at t = 0 as functions of (x, y), and default to zero. The step
+        is the largest that is stable and follows the source; `dt` asks for another stable one.
+        """
+        times, terms, free = _checks.output_times(times), terms_of(source), self.free
+        _checks.memory_limit("the solution", times.size, len(self.nodes), "ask for fewer times")
+        start = [self._initial("u0", u0)[free], self._initial("v0", v0)[free]]
+        drives = [self._drive(term, free) for term in terms]
+        if dt is None:
+            dt = self._default_step(terms, times[-1])
+        elif _checks.positive("dt", dt) > self.stable_step:
+            raise ValueError(f"dt = {dt:g} is past the stable step {self.stable_step:g}")
+        mass, stiffness = block(self.mass, free), block(self.stiffness, free)
+        values = np.zeros((times.size, len(self.nodes)))
+        values[:, free] = stepping.leapfrog(mass, stiffness, drives, times, start[0], start[1], dt)
+        return Solution(self, times, values)
+
+    def _drive(self, term: Term, nodes: Indices) -> signals.Drive:
+        def project(load: Matrix) -> Array:
+            return (load.toarray()[0] if term.is_point else load)[nodes]
+
+        return term.drive(self._geometry, project, nodes.size)
+
+    def _default_step(self, terms: tuple[Term, ...], end: float) -> float:
+        """Stable, with at least 64 steps to the run and to the source's main period."""
+        fastest = max((term.frequency(self._geometry, end) for term in terms), default=0.0)
+        shortest = min(end or np.inf, 2 * np.pi / fastest if fastest else np.inf)
+        return min(0.99 * self.stable_step, shortest / 64)
+
+    def _initial(self, name: str, function: SpaceFunction | None) -> Array:
+        if function is None:
+            return np.zeros(len(self.nodes))
+        values = _checks.evaluate(name, function, self._geometry.x, self._geometry.y).copy()
+        edge, peak = np.abs(values[self._fixed]).max(initial=0), np.abs(values).max()
+        if edge > 0.01 * peak:
+            _checks.warn(
+                f"{name} reaches {edge:.3g} on the boundary, where the Dirichlet condition cuts it "
+                'to 0; let it vanish there, or use boundary="neumann"'
+            )
+        values[self._fixed] = 0
+        return values
+
+    def __repr__(self) -> str:
+        least, most = assembly.eigenvalues(self.a)
+        x0, x1, y0, y1 = self.extent
+        size = "{} × {} cells".format(*self.cells) if self.cells else f"{self.K.size:,} triangles"
+        slowest, fastest = np.sqrt((self.K * least).min()), np.sqrt((self.K * most).max())
+        return (
+            f"Problem on [{x0:g}, {x1:g}] × [{y0:g}, {y1:g}], {self.boundary} boundary\n"
+            f"  mesh           {size}, {self.free.size:,} unknowns\n"
+            f"  velocity       {slowest:.4g} to {fastest:.4g}\n"
+            f"  contrast       {most.max() / least.min():.3g} in a, "
+            f"{self.K.max() / self.K.min():.3g} in K\n"
+            f"  crossing time  {self.crossing_time:.3g} along the longer side, at the mean slowness"
+        )
+
+
+def _geometry_of(cells: Any, extent: Extent) -> Geometry:
+    if not isinstance(cells, skfem.Mesh):
+        return Geometry(rectangle(cells, extent), _checks.cell_counts(cells))
+    if type(cells) is not skfem.MeshTri1 or cells.p.shape[0] != 2:
+        raise ValueError(f"the mesh must be a plane skfem.MeshTri, got {type(cells).__name__}")
+    if extent is not _SQUARE:
+        raise ValueError("a mesh brings its own extent, so leave extent out")
+    _checks.node_limit(cells.p.shape[1])
+    return Geometry(cells)

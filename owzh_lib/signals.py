@@ -1,0 +1,102 @@
+"""Right-hand sides in time: their piecewise polynomial form, their integrals, their frequency."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+from scipy.fft import dct
+
+from ._checks import Array
+
+DEGREE = 9
+_TOLERANCE = 1e-11  # on a panel's misfit × its share of the run, relative to the signal's peak
+_FIRST_PANELS = 32
+_FIRST_SAMPLES = 4096
+_MAX_SAMPLES = 50_000_000
+
+
+class Drive(NamedTuple):
+    """One term of a right-hand side, b(t) = vector · signal(t).
+
+    `signal` maps n times to an (n, 1) column, or to an (n, unknowns) array if each unknown has
+    a history of its own. A `costly` signal is sampled as little as accuracy allows.
+    """
+
+    vector: Array
+    signal: Callable[[Array], Array]
+    costly: bool = False
+
+
+class Panels(NamedTuple):
+    """A signal as one Legendre series on each interval, in order of time."""
+
+    starts: Array
+    widths: Array
+    series: Array  # (panels, DEGREE + 1, columns)
+
+    def running_total(self, amounts: Array, times: Array) -> Array:
+        """The sum of per-panel amounts up to each of `times`, which are panel edges."""
+        totals = np.concatenate([np.zeros_like(amounts[:1]), np.cumsum(amounts, axis=0)])
+        return totals[np.searchsorted(self.starts, times)]
+
+
+@cache
+def _fitting(samples: int) -> tuple[Array, Array, Array]:
+    # Chebyshev points include both ends, so that no jump can hide beside an edge.
+    nodes = -np.cos(np.linspace(0, np.pi, samples))
+    vandermonde = legvander(nodes, DEGREE)
+    return (nodes + 1) / 2, vandermonde, np.linalg.pinv(vandermonde)
+
+
+def resolve(drive: Drive, times: Array) -> Panels:
+    """Halve intervals until a polynomial fits the signal on each. Each of `times` is an edge."""
+    end = times[-1]
+    edges = np.union1d(0.0, times)
+    parts = np.ceil(np.diff(edges) / end * _FIRST_PANELS).astype(int)
+    widths = np.repeat(np.diff(edges) / parts, parts)
+    within = np.arange(parts.sum()) - np.repeat(np.cumsum(parts) - parts, parts)
+    starts = np.repeat(edges[:-1], parts) + within * widths
+    samples = max(DEGREE + 5, 0 if drive.costly else _FIRST_SAMPLES // starts.size)
+    nodes, vandermonde, fit = _fitting(samples)
+
+    done, peak = [], 0.0
+    while starts.size:
+        values = drive.signal((starts[:, None] + widths[:, None] * nodes).ravel())
+        values = values.reshape(starts.size, samples, -1)
+        series = fit @ values
+        peak = max(peak, np.abs(values).max())
+        misfit = np.abs(vandermonde @ series - values).max(axis=(1, 2))
+        good = misfit * (widths / end) <= _TOLERANCE * peak
+        done.append((starts[good], widths[good], series[good]))
+        if 2 * np.count_nonzero(~good) * values[0].size > _MAX_SAMPLES:
+            raise ValueError(
+                "the source is too rough in time to integrate: it looks like noise at every "
+                "scale. Give a function of t, for instance np.interp over your samples"
+            )
+        halves = widths[~good] / 2
+        starts, widths = np.r_[starts[~good], starts[~good] + halves], np.r_[halves, halves]
+    starts, widths, series = (np.concatenate(part) for part in zip(*done, strict=True))
+    order = np.argsort(starts)
+    return Panels(starts[order], widths[order], series[order])
+
+
+def integrals(drive: Drive, edges: Array) -> Array:
+    """∫ signal dt between neighbouring `edges`, the first of which is 0."""
+    panels = resolve(drive, edges)
+    areas = panels.widths[:, None] * panels.series[:, 0]
+    return np.add.reduceat(areas, np.searchsorted(panels.starts, edges[:-1]))
+
+
+def frequency(signal: Callable[[Array], Array], end: float, samples: int = _FIRST_SAMPLES) -> float:
+    """The angular frequency below which half of the signal's power on [0, end] lies.
+
+    A cosine transform mirrors the signal, so cutting it off at `end` adds no false jump.
+    """
+    if end == 0:
+        return 0.0
+    values = signal((np.arange(samples) + 0.5) * (end / samples))
+    values = values / (np.abs(values).max() or 1.0)
+    power = np.cumsum((dct(values, axis=0, norm="ortho") ** 2).sum(axis=1))
+    return float(np.searchsorted(power, power[-1] / 2) * np.pi / end)

@@ -1,0 +1,63 @@
+"""A computed wave, fine or coarse."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._checks import Array
+
+if TYPE_CHECKING:
+    from .galerkin import Modes
+    from .problem import Problem
+
+
+class Solution:
+    """The field u at the output times, as `Problem.solve` and `Model.solve` return it.
+
+    A coarse solution keeps only the amplitudes of its modes, and builds fine values on demand.
+
+    Attributes
+    ----------
+    problem
+        The problem that was solved.
+    times
+        The output times.
+    """
+
+    def __init__(
+        self, problem: "Problem", times: Array, states: Array, modes: "Modes | None" = None
+    ) -> None:
+        self.problem, self.times = problem, times
+        self._states, self._modes = states, modes
+
+    def field(self, index: int = -1) -> Array:
+        """u at every fine node at ``times[index]``, by default the last."""
+        state = self._states[index]
+        return state if self._modes is None else self._modes.field(state)
+
+    @cached_property
+    def values(self) -> Array:
+        """u at every time and fine node, as an array (times, nodes)."""
+        if self._modes is None:
+            return self._states
+        shape = (self.times.size, len(self.problem.nodes))
+        _checks.memory_limit("the values", *shape, "use .field(index) or .at(points)")
+        values = np.empty(shape)
+        for index in range(self.times.size):
+            values[index] = self.field(index)
+        return values
+
+    def at(self, points: ArrayLike) -> Array:
+        """u at (n, 2) points, as an array (times, n). A coarse solution builds no fine field."""
+        probes = self.problem._geometry.probes(points)
+        if self._modes is not None:
+            return self._states @ self._modes.project(probes).T
+        used = np.unique(probes.indices)
+        return self._states[:, used] @ probes[:, used].T
+
+    def __repr__(self) -> str:
+        kind = "fine" if self._modes is None else "coarse"
+        return f"<{kind} Solution at {self.times.size} times, up to t = {self.times[-1]:g}>"

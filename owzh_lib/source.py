@@ -1,0 +1,162 @@
+"""The source g(x, y, t), as a sum of terms."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from . import _checks
+from ._checks import Array, Matrix
+from ._progress import progress
+from .mesh import Geometry
+from .signals import Drive, frequency
+
+
+@dataclass(frozen=True)
+class Term:
+    """scale · space(x, y) · time(t), where `space` may be a point or also take t."""
+
+    space: Any
+    time: Callable[..., Any] | None
+    scale: float = 1.0
+
+    @property
+    def is_point(self) -> bool:
+        return not callable(self.space)
+
+    @property
+    def is_general(self) -> bool:
+        return not self.is_point and _takes(self.space, 3) and not _takes(self.space, 2)
+
+    def signal(self, t: Array) -> Array:
+        """The time factor, as a column."""
+        if self.time is None:
+            return np.full((t.size, 1), self.scale)
+        try:
+            result = self.time(t)
+        except (TypeError, ValueError):  # written for one t at a time, with `if` or `math`
+            result = [self.time(one) for one in t]
+        values = _checks.broadcast("the source's time function", result, t)
+        if not np.isfinite(values).all():
+            first = t[~np.isfinite(values)][0]
+            raise ValueError(f"the source's time function is NaN or infinite at t = {first:g}")
+        return self.scale * values[:, None]
+
+    def values(self, x: Array, y: Array, t: float) -> Array:
+        """A general term's g(x, y, t)."""
+        name = f"the source at t = {t:g}"
+        return self.scale * _checks.evaluate(name, lambda x, y: self.space(x, y, t), x, y)
+
+    def load(self, geometry: Geometry) -> Array:
+        """∫ space · φᵢ for each fine hat function φᵢ. For a Dirac mass that is φᵢ at the point."""
+        if self.is_point:
+            return geometry.probes(self.space).toarray()[0]
+        return geometry.weights * _checks.evaluate("the source", self.space, geometry.x, geometry.y)
+
+    def frequency(self, geometry: Geometry, end: float) -> float:
+        """The main angular frequency up to t = `end`."""
+        if not self.is_general:
+            return frequency(self.signal, end)
+        stride = geometry.x.size // 500 + 1
+        x, y = geometry.x[::stride], geometry.y[::stride]
+        return frequency(lambda ts: np.array([self.values(x, y, t) for t in ts]), end, 1024)
+
+    def drive(self, geometry: Geometry, project: Callable[[Matrix], Array], size: int) -> Drive:
+        """This term as a right-hand side, in the `size` unknowns that `project` takes loads to."""
+        if self.is_point:  # kept sparse, so that a coarse model does no fine-size work
+            return Drive(project(geometry.probes(self.space)), self.signal)
+        if not self.is_general:
+            return Drive(project(self.load(geometry)), self.signal)
+
+        def loads(times: Array) -> Array:
+            x, y, weights = geometry.x, geometry.y, geometry.weights
+            batch = progress(times, "sampling the source") if times.size > 1 else iter(times)
+            return np.array([project(weights * self.values(x, y, t)) for t in batch])
+
+        return Drive(np.ones(size), loads, costly=True)
+
+
+class Source:
+    """The source g = space(x, y) · time(t).
+
+    Sources add with ``+`` and scale with ``*``.
+
+    Parameters
+    ----------
+    space
+        A number, or a function of arrays ``(x, y)``. A function of ``(x, y, t)`` is accepted too.
+        A coarse model must sample it on the fine mesh at hundreds of times, so a sum of
+        separated terms is far quicker.
+    time
+        A function of t; 1 if it is left out. It may have jumps. It is sampled at 4,096 times or
+        more, so a pulse shorter than a thousandth of the run needs an output time inside it.
+
+    Examples
+    --------
+    >>> Source(lambda x, y: x, np.sin) + 2 * Source(1.0)
+    <Source of 2 terms>
+    """
+
+    def __init__(
+        self, space: float | Callable[..., Any], time: Callable[..., Any] | None = None
+    ) -> None:
+        function = (lambda x, y: space) if isinstance(space, Real) else space
+        if not callable(function) or not (_takes(function, 2) or _takes(function, 3)):
+            raise ValueError(
+                "space must be a number, a function of (x, y) or a function of (x, y, t), "
+                f"got {space!r}; for a Dirac source use sources.point"
+            )
+        if time is not None and not (callable(time) and _takes(time, 1)):
+            raise ValueError(f"time must be a function of t, got {time!r}")
+        term = Term(function, time)
+        if term.is_general and time is not None:
+            raise ValueError("space already depends on t, so leave time out")
+        self._terms: tuple[Term, ...] = (term,)
+
+    @classmethod
+    def _of(cls, *terms: Term) -> "Source":
+        source = cls.__new__(cls)
+        source._terms = terms
+        return source
+
+    def __add__(self, other: "Source") -> "Source":
+        if not isinstance(other, Source):
+            return NotImplemented
+        return Source._of(*self._terms, *other._terms)
+
+    def __radd__(self, other: int) -> "Source":
+        return self if other == 0 else NotImplemented  # lets sum() start
+
+    def __mul__(self, factor: float) -> "Source":
+        if not isinstance(factor, Real):
+            return NotImplemented
+        if not np.isfinite(factor):
+            raise ValueError(f"a source can be scaled only by a finite number, got {factor}")
+        return Source._of(*(replace(term, scale=term.scale * factor) for term in self._terms))
+
+    __rmul__ = __mul__
+
+    def __repr__(self) -> str:
+        return f"<Source of {len(self._terms)} term{'s' * (len(self._terms) != 1)}>"
+
+
+def terms_of(source: Source | None) -> tuple[Term, ...]:
+    if source is not None and not isinstance(source, Source):
+        raise ValueError(
+            f"source must be a Source or None, got {type(source).__name__}; "
+            "wrap a function as Source(function)"
+        )
+    return source._terms if source else ()
+
+
+def _takes(function: Callable[..., Any], arguments: int) -> bool:
+    try:
+        inspect.signature(function).bind(*range(arguments))
+    except TypeError:
+        return False
+    except ValueError:  # compiled functions may not tell
+        pass
+    return True

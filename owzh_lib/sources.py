@@ -1,0 +1,89 @@
+"""The paper's sources, and the time signals that go with them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import erfc
+
+from . import _checks
+from ._checks import Array
+from .source import Source, terms_of
+
+__all__ = ["burst", "burst_signal", "constant", "gaussian", "point", "ricker", "sine"]
+
+
+def constant() -> Source:
+    """g = 1."""
+    return Source(1.0)
+
+
+def sine() -> Source:
+    """g = sin(2.4x − 1.8y + 2πt), split by the addition formula into two separated terms."""
+    return Source(lambda x, y: np.sin(2.4 * x - 1.8 * y), lambda t: np.cos(2 * np.pi * t)) + Source(
+        lambda x, y: np.cos(2.4 * x - 1.8 * y), lambda t: np.sin(2 * np.pi * t)
+    )
+
+
+def gaussian(
+    center: ArrayLike = (0, 0.15), width: float = 0.05, time: Callable[..., Any] | None = None
+) -> Source:
+    """g = exp(−r²/2σ²) / √(2πσ²) · time(t), with σ = `width` and r the distance to `center`.
+
+    The factor in front is the paper's. It makes the integral over the plane √(2π) σ, not 1.
+    """
+    cx, cy = _position("center", center)
+    variance = _checks.positive("width", width) ** 2
+
+    def space(x: Array, y: Array) -> Array:
+        squared = (x - cx) ** 2 + (y - cy) ** 2
+        return np.exp(-squared / (2 * variance)) / np.sqrt(2 * np.pi * variance)
+
+    return Source(space, time)
+
+
+def burst_signal(t: ArrayLike) -> Array:
+    """Ten Fourier terms of a square wave of period 1, faded out by erfc(8(t − ½))."""
+    t = np.asarray(t, dtype=float)
+    square = sum(4 / (k * np.pi) * np.sin(2 * k * np.pi * t) for k in range(1, 11, 2))
+    return square * erfc(8 * (t - 0.5))
+
+
+def burst() -> Source:
+    """The source of the paper's Neumann example: a Gaussian at the origin times `burst_signal`."""
+    return gaussian((0, 0), time=burst_signal)
+
+
+def point(position: ArrayLike, time: Callable[..., Any] | None = None) -> Source:
+    """g = δ(x − position) · time(t), where δ integrates to 1 whatever the mesh and the units.
+
+    In a constant medium of speed c, until the first echo, the field at distance r is time(t)
+    convolved with the Green's function 1 / (2πa √(t² − r²/c²)), which starts at t = r/c.
+    On a Dirichlet boundary the source is valid and makes no wave.
+    """
+    (term,) = terms_of(Source(1.0, time))
+    return Source._of(replace(term, space=_position("position", position)))
+
+
+def ricker(f0: float) -> Callable[[ArrayLike], Array]:
+    """The wavelet (1 − 2s²) exp(−s²), s = π(f₀t − 1), whose spectrum peaks at frequency f₀.
+
+    >>> float(ricker(4)(0.25))
+    1.0
+    """
+    f0 = _checks.positive("f0", f0)
+
+    def wavelet(t: ArrayLike) -> Array:
+        squared = (np.pi * (f0 * np.asarray(t) - 1)) ** 2
+        return (1 - 2 * squared) * np.exp(-squared)
+
+    return wavelet
+
+
+def _position(name: str, value: ArrayLike) -> tuple[float, float]:
+    position = _checks.real_array(name, value)
+    if position.shape != (2,) or not np.isfinite(position).all():
+        raise ValueError(f"{name} must be two finite numbers (x, y), got {value!r}")
+    return float(position[0]), float(position[1])

@@ -1,0 +1,101 @@
+"""The paper's coarse spaces. A space is a matrix whose columns are functions on the fine nodes.
+
+Composing with F is evaluating at F: pass ``coordinates=problem.nodes`` for the plain spaces.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, splines
+from ._checks import Array, Cells, Matrix
+from ._linear import block, solve_once
+from .harmonic import harmonic_coordinates, local_harmonic_coordinates
+from .problem import Problem
+
+__all__ = ["lfem", "linear", "spline"]
+
+
+def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Matrix:
+    """Cubic B-splines times a weight that vanishes on a Dirichlet boundary, composed with F.
+
+    On a rectangle these are all (m + 3)² splines, weighted by (1 − y₁²)(1 − y₂²) in coordinates
+    scaled to [−1, 1]². On a disc they are WEB-splines with the weight 1 − y₁² − y₂². On any other
+    domain the weight is the w that solves −div(a ∇w) = 1, which is smooth as a function of F.
+    """
+    _checks.unknown_limit(spline_count(cells))
+    geometry = problem._geometry
+    extension = splines.web(cells).extension if geometry.is_disc else None
+    s = unit_coordinates(problem, coordinates)
+    basis = splines.tensor_bsplines(s, cells)
+    if problem.boundary == "dirichlet":
+        rows = basis.data.reshape(len(s), -1)  # a view: each row holds 16 entries
+        rows *= _weight(problem, 2 * s - 1)[:, None]
+    return basis if extension is None else basis @ extension
+
+
+def linear(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Matrix:
+    """The hat functions of the coarse triangles, composed with F."""
+    kept = coarse_vertices(problem, cells)
+    return splines.hats(unit_coordinates(problem, coordinates), cells)[:, kept]
+
+
+def lfem(problem: Problem, cells: Cells) -> Matrix:
+    """The paper's LFEM: hat functions composed with an F found in each coarse triangle alone."""
+    coarse_vertices(problem, cells)  # refuses a bad size before the solve
+    return linear(problem, cells, local_harmonic_coordinates(problem, cells))
+
+
+def spline_count(cells: Cells) -> int:
+    mx, my = _checks.cell_counts(cells)
+    return (mx + 3) * (my + 3)
+
+
+def coarse_vertices(problem: Problem, cells: Cells) -> Matrix:
+    """The coarse vertices that carry an unknown."""
+    mx, my = _checks.cell_counts(cells)
+    margin = int(problem.boundary == "dirichlet")
+    _checks.unknown_limit((mx + 1 - 2 * margin) * (my + 1 - 2 * margin))
+    if margin and min(mx, my) < 2:
+        raise ValueError(f"cells={cells} leaves no interior coarse vertex; use 2 or more a side")
+    if margin and not problem._geometry.is_rectangle:
+        raise ValueError(
+            "hat functions on a grid cannot vanish on the boundary of this domain, which is not "
+            'a rectangle; use method="spline"'
+        )
+    vertices = np.arange((mx + 1) * (my + 1)).reshape(my + 1, mx + 1)
+    return vertices[margin : my + 1 - margin, margin : mx + 1 - margin].ravel()
+
+
+def nodal_columns(problem: Problem, name: str, columns: ArrayLike) -> Array:
+    values = _checks.real_array(name, columns)
+    if values.ndim != 2 or len(values) != len(problem.nodes) or not np.isfinite(values).all():
+        raise ValueError(
+            f"{name} must be finite, with one row for each of the {len(problem.nodes):,} nodes; "
+            f"got shape {values.shape}"
+        )
+    return values
+
+
+def unit_coordinates(problem: Problem, coordinates: ArrayLike | None) -> Array:
+    """F, or what stands in for it, scaled to the unit square."""
+    geometry = problem._geometry
+    if coordinates is None:
+        return geometry.to_unit_square(harmonic_coordinates(problem))
+    points = _checks.point_list(nodal_columns(problem, "coordinates", coordinates))
+    inside = geometry.to_unit_square(points)
+    if np.abs((points - problem.extent[::2]) / geometry.sides - inside).max() > 1e-6:
+        raise ValueError(f"coordinates must stay within the problem's extent {problem.extent}")
+    return inside
+
+
+def _weight(problem: Problem, y: Array) -> Array:
+    geometry, free = problem._geometry, problem.free
+    weight = np.zeros(len(y))
+    if geometry.is_disc:
+        weight[free] = 1 - (y[free] ** 2).sum(axis=1)
+    elif geometry.is_rectangle:
+        weight[free] = ((1 - y[:, 0] ** 2) * (1 - y[:, 1] ** 2))[free]
+    else:
+        bulge = solve_once(block(problem.stiffness, free), geometry.weights[free, None])[:, 0]
+        weight[free] = bulge / bulge.max()
+    return weight
