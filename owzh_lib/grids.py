@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 from numpy.typing import DTypeLike
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from . import _checks, limits
 from ._checks import Array
@@ -210,7 +210,7 @@ def _image(stream: Any) -> Any:
         image: Any = Image.open(stream, formats=["PNG", "TIFF"])
     except Image.DecompressionBombError:
         raise ValueError("the image is far past limits.MAX_NODES; crop or coarsen it") from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise ValueError(
             "the image is truncated, or has pixels that Pillow cannot read, such as 64-bit "
             "floats; save it with 32-bit pixels or as .npy"
@@ -310,13 +310,13 @@ def _text(stream: Any, skip_rows: int | None, decimal: str | None) -> Any:
     last = lines[max(lines)]
     if decimal is not None:
         _checks.choice("decimal", decimal, (".", ","))
-    separators = ";\t" if decimal == "," or re.search(r"\d +[-+\d]|\d\t", last) else ";,\t"
-    separator = next((mark for mark in separators if mark in last.strip()), None)
+    separators = ";\t" if decimal == "," or re.search(r"\d\s+[-+\d]|\d\t", last) else ";,\t"
+    separator = next((mark for mark in separators if mark in last), None)
+    if separator == "\t" and re.search(r"\d +[-+\d]", last):  # aligned with tabs and spaces
+        separator = None
     rows = {
         n: [cell.strip(" \t\"'") for cell in text.split(separator)] for n, text in lines.items()
     }
-    if separator == "\t" and " " in rows[max(rows)][0] + rows[max(rows)][-1]:
-        rows = {n: text.split() for n, text in lines.items()}  # tabs and spaces, mixed
     data = _below_header(rows, guess=skip_rows is None)
     if all(len(cells) > 1 and not cells[-1] for cells in data.values()):
         data = {n: cells[:-1] for n, cells in data.items()}  # a separator ends every line
@@ -360,8 +360,10 @@ def _below_header(rows: dict[int, list[str]], guess: bool) -> dict[int, list[str
     width = len(rows[max(rows)])
     for n, cells in rows.items():
         like_data = [bool(re.match(r"[+-]?\.?\d\S*$|nan$|-?inf$", c, re.I)) for c in cells if c]
-        missing = all(map(_MISSING.fullmatch, cells)) and len(cells) == width
-        share = np.mean(like_data or [0])
+        missing = len(cells) == width and all(
+            _MISSING.fullmatch(c) or _NUMBER.fullmatch(c) for c in cells
+        )
+        share = np.mean(like_data or [False])
         if not guess or missing or share > 0.5 or (share == 0.5 and len(cells) == width):
             return {number: row for number, row in rows.items() if number >= n}
     raise ValueError("the file holds no row of numbers")

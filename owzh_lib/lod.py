@@ -81,11 +81,15 @@ def _constrained_solve(
     problem: Problem, patch: Indices, interpolation: Matrix, loads: Matrix
 ) -> Array:
     """Solve A w = load among the w with I w = 0, through the multipliers' Schur complement."""
-    matrix = block(problem.stiffness, patch)
-    if patch.size == len(problem.nodes):  # a Neumann patch with no border floats
-        matrix = matrix + 1e-6 / problem.crossing_time**2 * problem.mass
-    solve = factorize(matrix)
-    constraints = interpolation[:, patch]
+    matrix, constraints = block(problem.stiffness, patch), interpolation[:, patch]
     constraints = constraints[np.flatnonzero(np.diff(constraints.indptr))]
+    give = np.zeros(constraints.shape[0])
+    if patch.size == len(problem.nodes):
+        # A Neumann patch with no border floats. A spring holds it, and a multiplier cancels that.
+        first, spring = sp.eye_array(1, patch.size), matrix[0, 0]
+        matrix = matrix + spring * first.T @ first
+        constraints, give = sp.vstack([constraints, first]), np.r_[give, 1 / spring]
+    solve = factorize(matrix)
     loose, reactions = solve(loads.toarray()), solve(constraints.T.toarray())
-    return loose - reactions @ (pinvh(constraints @ reactions) @ (constraints @ loose))
+    schur = constraints @ reactions - np.diag(give)
+    return loose - reactions @ (pinvh(schur) @ (constraints @ loose))

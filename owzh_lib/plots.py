@@ -42,7 +42,7 @@ _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 
 def style() -> None:
     """Set Matplotlib's defaults to the book's: colour-blind safe lines on an opaque white page."""
-    plt.rc("axes", prop_cycle=plt.cycler(color=_COLOURS), titlesize=11)
+    plt.rc("axes", prop_cycle=f"cycler(color={_COLOURS})", titlesize=11)
     plt.rc("figure", dpi=100, facecolor="white")
     plt.rc("font", size=10.5)
     plt.rc("legend", fontsize=9.5, framealpha=0.85, edgecolor="none")
@@ -186,7 +186,7 @@ def level_lines(
     """The coarse grid as the medium sees it: the curves where F₁ or F₂ meets a grid line."""
     ax, (x, y) = _axes(ax), problem.nodes.T
     scaled = problem._geometry.to_unit_square(_coordinates(problem, coordinates))
-    look = {"levels": np.arange(1, cells) / cells, "colors": color, "linewidths": 1.0}
+    look: Any = {"levels": np.arange(1, cells) / cells, "colors": color, "linewidths": 1.0}
     for values in scaled.T:
         if problem.cells is None:
             ax.tricontour(x, y, problem.mesh.t.T, values, **look)
@@ -271,7 +271,8 @@ def _paint(
     title: str,
     depth: bool,
 ) -> ScalarMappable:
-    values, look = np.asarray(values), {"cmap": colours, "norm": norm}
+    values = np.asarray(values)
+    look: Any = {"cmap": colours, "norm": norm}
     if values.shape not in (problem.K.shape, (len(problem.nodes),)):
         raise ValueError(
             f"values must have one entry for each of the {len(problem.nodes):,} nodes or "
@@ -280,8 +281,8 @@ def _paint(
     on_nodes = values.size == len(problem.nodes)
     image: ScalarMappable
     if problem.cells is None:
-        (x, y), shading = problem.nodes.T, "gouraud" if on_nodes else "flat"
-        image = ax.tripcolor(x, y, problem.mesh.t.T, values, shading=shading, **look)
+        look["shading"] = "gouraud" if on_nodes else "flat"
+        image = ax.tripcolor(*problem.nodes.T, problem.mesh.t.T, values, **look)
     else:
         (nx, ny), box = problem.cells, np.array(problem.extent)
         if on_nodes:  # a node is the centre of its pixel

@@ -28,7 +28,7 @@ class Problem:
     medium
         The coefficients a and K.
     cells
-        Fine cells a side, or ``(nx, ny)``; or a scikit-fem ``MeshTri`` in place of cells and extent.
+        Fine cells a side, or ``(nx, ny)``; or a scikit-fem ``MeshTri``, which also sets the extent.
     extent
         ``(x0, x1, y0, y1)``, in any units that agree with the medium's.
     boundary

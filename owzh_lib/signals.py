@@ -46,7 +46,7 @@ class Panels(NamedTuple):
 def _fitting(samples: int) -> tuple[Array, Array, Array]:
     # Chebyshev points include both ends, so that no jump can hide beside an edge.
     nodes = -np.cos(np.linspace(0, np.pi, samples))
-    vandermonde = legvander(nodes, DEGREE)
+    vandermonde = legvander(nodes, DEGREE).astype(float)
     return (nodes + 1) / 2, vandermonde, np.linalg.pinv(vandermonde)
 
 

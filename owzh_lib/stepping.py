@@ -130,7 +130,7 @@ def paper_scheme(
     dt = _checks.positive("dt", dt)
     steps = _checks.step_count(times[-1], dt)
     solve: Callable[[Array], Array] = factorize(mass + dt**2 / 2 * stiffness)
-    edges = dt * np.arange(steps + 1)
+    edges = np.linspace(0, dt * steps, steps + 1)
     impulses = [(drive.vector, signals.integrals(drive, edges)) for drive in drives]
 
     u, v = u0.astype(float), v0.astype(float)

@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+
+import owzh_lib as ow
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(scope="session")
+def media_dir():
+    if not (folder := os.environ.get("OWZH_MEDIA_DIR")):
+        pytest.skip("set OWZH_MEDIA_DIR to the folder of public media (see book/contributing.md)")
+    return Path(folder)
+
+
+@pytest.fixture(params=range(4))
+def rng(request):
+    return np.random.default_rng(request.param)
+
+
+@pytest.fixture
+def rough_medium(rng):
+    """A random a over three decades and a random K, on a lopsided grid."""
+    return ow.Medium(10 ** rng.uniform(-1.5, 1.5, (8, 12)), rng.uniform(0.5, 2, (4, 6)))
+
+
+@pytest.fixture(scope="session")
+def small():
+    return ow.Problem(ow.media.oscillating(2), cells=32)
+
+
+@pytest.fixture(scope="session")
+def slope():
+    """The fitted p in error ≈ C · size^p."""
+    return lambda sizes, errors: np.polyfit(np.log(sizes), np.log(errors), 1)[0]

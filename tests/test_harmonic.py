@@ -1,0 +1,54 @@
+import numpy as np
+import pytest
+
+import owzh_lib as ow
+from owzh_lib import _linear
+
+
+@pytest.mark.parametrize(
+    "medium", [ow.Medium(7, lambda x, y: 2 + x), ow.Medium.anisotropic(2, 1, 3)]
+)
+def test_a_constant_a_gives_the_identity(medium):
+    problem = ow.Problem(medium, (12, 7), (5e5, 5e5 + 30, 0, 10))
+    assert np.allclose(ow.harmonic_coordinates(problem), problem.nodes, rtol=0, atol=1e-8)
+
+
+def test_layers_give_the_integral_of_one_over_a():
+    """The domain is tall, so that the middle row does not feel F = x on the top and bottom."""
+    a = np.array([1.0, 5.0, 0.5, 2.0])
+    problem = ow.Problem(ow.Medium([a]), (4, 400), (0, 1, -20, 20))
+    F = ow.harmonic_coordinates(problem)
+    exact = np.r_[0, np.cumsum(1 / a)] / np.sum(1 / a)
+    assert F[:, 0].reshape(401, 5)[200] == pytest.approx(exact, abs=1e-10)
+    assert F[:, 1] == pytest.approx(problem.nodes[:, 1])
+
+
+def test_the_maximum_principle_holds_and_nothing_folds(rough_medium):
+    problem = ow.Problem(rough_medium, (36, 24), (0, 2, -3, 1))
+    inside = ow.harmonic_coordinates(problem)[problem.free]
+    assert (inside > (0, -3)).all() and (inside < (2, 1)).all()
+    determinant = ow.cordes_numbers(problem).determinant
+    assert determinant.min() > 0
+    assert determinant.mean() == pytest.approx(1)
+
+
+def test_multigrid_agrees_with_the_factorization(rough_medium, monkeypatch):
+    direct = ow.harmonic_coordinates(ow.Problem(rough_medium, 48))
+    monkeypatch.setattr(_linear, "MULTIGRID_FROM", 0)
+    monkeypatch.setattr(_linear, "factorize", None)
+    assert np.allclose(ow.harmonic_coordinates(ow.Problem(rough_medium, 48)), direct, atol=1e-8)
+
+
+def test_local_coordinates_are_pinned_on_coarse_edges_and_harmonic_between(small):
+    F, (x, y) = ow.local_harmonic_coordinates(small, 4), small.nodes.T
+    on_edge = (x % 0.5 == 0) | (y % 0.5 == 0) | ((x - y) % 0.5 == 0)
+    assert np.array_equal(F[on_edge], small.nodes[on_edge])
+    assert np.abs((small.stiffness @ F)[~on_edge]).max() < 1e-12
+
+
+def test_a_fold_draws_a_warning_with_its_place():
+    angle = np.random.default_rng(0).uniform(0, np.pi, (8, 8))
+    c, s = np.cos(angle), np.sin(angle)
+    medium = ow.Medium.anisotropic(100 * c**2 + s**2, 99 * c * s, 100 * s**2 + c**2)
+    with pytest.warns(UserWarning, match=r"fold \d+ of 128 triangles, worst at \(x, y\)"):
+        ow.harmonic_coordinates(ow.Problem(medium, 8))

@@ -1,0 +1,57 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import owzh_lib as ow
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def brightness(ax, across, up):
+    """Of the drawn pixel at these fractions of the axes."""
+    ax.figure.canvas.draw()
+    pixels = np.asarray(ax.figure.canvas.buffer_rgba())
+    x, y = ax.transAxes.transform((across, up)).astype(int)
+    return pixels[-y, x, :3].astype(int).sum()
+
+
+@pytest.mark.parametrize("depth", [False, True])
+@pytest.mark.parametrize("axes", ["yx", "xy"])
+def test_one_axis_convention_from_file_to_picture(tmp_path, axes, depth):
+    velocity = np.ones((2, 5))
+    velocity[0, -1] = 3  # the smallest y and the largest x
+    np.savetxt(tmp_path / "c.txt", velocity if axes == "yx" else velocity.T)
+    medium = ow.Medium.from_velocity(ow.read_grid(tmp_path / "c.txt", axes=axes))
+    ax = ow.plots.medium(ow.Problem(medium, (10, 4), (0, 5, 0, 2)), show="velocity", depth=depth)
+    corners = {(x, y): brightness(ax, x, y) for x in (0.1, 0.9) for y in (0.2, 0.8)}
+    assert max(corners, key=corners.get) == (0.9, 0.8 if depth else 0.2)
+
+
+@pytest.mark.parametrize("cells", [16, ow.mesh.disc(3)], ids=["grid", "disc"])
+def test_compared_fields_share_a_symmetric_scale(cells):
+    problem, source = ow.Problem(ow.media.oscillating(1), cells), ow.Source(1.0)
+    fine = problem.solve(source, [1])
+    figure = ow.plots.compare(ow.homogenize(problem, 4).solve(source, [1]), fine)
+    peak = np.abs(fine.field()).max()
+    assert [(ax.images or ax.collections)[0].get_clim() for ax in figure.axes[:2]] == [
+        (-peak, peak)
+    ] * 2
+
+
+def test_the_deformed_grid_passes_through_F(small):
+    line = ow.plots.deformed_grid(small, lines=2).lines[1]
+    assert np.array_equal(line.get_xydata(), ow.harmonic_coordinates(small).reshape(33, 33, 2)[16])
+
+
+def test_the_guide_has_the_asked_slope(slope):
+    guide = ow.plots.error_curve([1, 2, 4], {"e": [1, 0.3, 0.1]}, slope=-2).lines[-1]
+    assert slope(*guide.get_data()) == pytest.approx(-2)
+
+
+def test_values_of_the_wrong_size_are_refused(small):
+    with pytest.raises(ValueError, match="one entry for each"):
+        ow.plots.field(small, np.ones(7))
