@@ -30,6 +30,7 @@ def solve_once(matrix: Matrix, columns: Array) -> Array:
         matrix, columns = matrix / matrix.max(), columns / matrix.max()  # PyAMG expects size 1
         cycle = pyamg.ruge_stuben_solver(
             matrix,
+            strength=("classical", {"theta": 0.1}),
             CF=("RS", {"second_pass": True}),
             presmoother=("gauss_seidel", {"sweep": "forward"}),
             postsmoother=("gauss_seidel", {"sweep": "backward"}),

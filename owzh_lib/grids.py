@@ -304,6 +304,9 @@ def _encoding(head: bytes) -> str | None:
 
 def _text(stream: Any, skip_rows: int | None, decimal: str | None) -> Any:
     lines = _lines(stream, 0 if skip_rows is None else _checks.count("skip_rows", skip_rows, 0))
+    # A spreadsheet writes a blank line as bare separators. Between rows, that is a missing row.
+    filled = [n for n, text in lines.items() if text.strip(' \t,;"')]
+    lines = {n: text for n, text in lines.items() if filled and n <= filled[-1]}
     if not lines:
         raise ValueError("the file holds no numbers")
     # The last line is data, whatever stands above it.
@@ -318,7 +321,8 @@ def _text(stream: Any, skip_rows: int | None, decimal: str | None) -> Any:
         n: [cell.strip(" \t\"'") for cell in text.split(separator)] for n, text in lines.items()
     }
     data = _below_header(rows, guess=skip_rows is None)
-    if all(len(cells) > 1 and not cells[-1] for cells in data.values()):
+    named = len([name for name in rows.get(min(data) - 1, []) if name])
+    if all(len(cells) > max(named, 1) and not cells[-1] for cells in data.values()):
         data = {n: cells[:-1] for n, cells in data.items()}  # a separator ends every line
 
     first = min(data)
@@ -332,6 +336,9 @@ def _text(stream: Any, skip_rows: int | None, decimal: str | None) -> Any:
                 f"the rows are ragged: line {n} has {len(cells)} values, but line {first} has "
                 f"{len(data[first])}. If line {first} is a header, pass skip_rows={first}"
             )
+    grouped = re.compile(r"(-?\d{1,3}(,\d{3})*\.\d+(,|$))+")
+    if separator == "," and decimal is None and all(grouped.fullmatch(lines[n]) for n in data):
+        _refuse_thousands(first, lines[first])
     if skip_rows is None:
         _refuse_labels(data, has_header=first > min(rows))
     numbers = " ".join(" ".join(cells) for cells in data.values()).lower().replace("d", "e")
@@ -364,7 +371,12 @@ def _below_header(rows: dict[int, list[str]], guess: bool) -> dict[int, list[str
             _MISSING.fullmatch(c) or _NUMBER.fullmatch(c) for c in cells
         )
         share = np.mean(like_data or [False])
-        if not guess or missing or share > 0.5 or (share == 0.5 and len(cells) == width):
+        if (
+            not guess
+            or (missing and any(cells))
+            or share > 0.5
+            or (share == 0.5 and len(cells) == width)
+        ):
             return {number: row for number, row in rows.items() if number >= n}
     raise ValueError("the file holds no row of numbers")
 
@@ -387,6 +399,14 @@ def _refuse_labels(data: dict[int, list[str]], has_header: bool) -> None:
                 "the first column counts the rows, so it may be labels: pass "
                 f"skip_rows={first - 1} to read it too, and cut it off with [:, 1:] if it is"
             )
+
+
+def _refuse_thousands(n: int, line: str) -> None:
+    if found := re.search(r"(?<![\d.])\d{1,3},\d{3}\.\d+", line):
+        raise ValueError(
+            f'line {n}: {found[0]} is ambiguous; pass decimal="." if it is two numbers, '
+            "or remove the commas that separate thousands"
+        )
 
 
 def _with_points(numbers: str, decimal: str | None, separator: str | None) -> str:

@@ -14,6 +14,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.tri import Triangulation
 from numpy.typing import ArrayLike
 
 from . import _checks
@@ -281,8 +282,8 @@ def _paint(
     on_nodes = values.size == len(problem.nodes)
     image: ScalarMappable
     if problem.cells is None:
-        look["shading"] = "gouraud" if on_nodes else "flat"
-        image = ax.tripcolor(*problem.nodes.T, problem.mesh.t.T, values, **look)
+        (x, y), look["shading"] = problem.nodes.T, "gouraud" if on_nodes else "flat"
+        image = ax.tripcolor(Triangulation(x, y, problem.mesh.t.T), values, **look)
     else:
         (nx, ny), box = problem.cells, np.array(problem.extent)
         if on_nodes:  # a node is the centre of its pixel

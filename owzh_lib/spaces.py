@@ -18,8 +18,8 @@ __all__ = ["lfem", "linear", "spline"]
 def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Matrix:
     """Cubic B-splines times a weight that vanishes on a Dirichlet boundary, composed with F.
 
-    On a rectangle these are all (m + 3)² splines, weighted by (1 − y₁²)(1 − y₂²) in coordinates
-    scaled to [−1, 1]². On a disc they are WEB-splines with the weight 1 − y₁² − y₂². On any other
+    On a rectangle these are all (m + 3)² splines, weighted by (1 − z₁²)(1 − z₂²) in coordinates
+    scaled to [−1, 1]². On a disc they are WEB-splines with the weight 1 − z₁² − z₂². On any other
     domain the weight is the w that solves −div(a ∇w) = 1, which is smooth as a function of F.
     """
     _checks.unknown_limit(spline_count(cells))

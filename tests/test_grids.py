@@ -123,6 +123,8 @@ def test_content_wins_over_a_lying_extension(tmp_path):
         ("2 3\n1 2 3\n4 5 6\n", "skip_rows=1"),
         ("1,500 2,300\n1,700 2,900\n", "ambiguous"),
         ("1,500.5;2\n3;4\n", "line 1, cell 1"),
+        ("1,500.5,2,300.0\n1,700.0,2,900.5\n", "1,500.5 is ambiguous"),
+        ("a,b,c\n1,2,\n4,5,\n", "line 2, cell 3 is empty"),
         ("1,5;2.5\n3;4\n", "mix commas"),
         ("1_000 2\n3 4\n", "not a number"),
         ("just words\n", "no row of numbers"),
@@ -133,6 +135,10 @@ def test_content_wins_over_a_lying_extension(tmp_path):
 def test_doubtful_text_is_refused_with_its_cause(read, text, cause):
     with pytest.raises(ValueError, match=cause):
         read(text)
+
+
+def test_a_spreadsheets_title_and_blank_rows_are_skipped(read):
+    assert read("Velocity,,\n,,\n1,2,3\n4,5,6\n,,\n").tolist() == [[1, 2, 3], [4, 5, 6]]
 
 
 def test_options_settle_doubts(read):

@@ -1,0 +1,131 @@
+"""One measurement, printed as JSON. `run.py` starts each in a process of its own."""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Callable
+from importlib.metadata import version
+from importlib.util import find_spec
+from statistics import median
+from typing import Any
+
+import numpy as np
+import rivals
+import scipy.sparse as sp
+
+import owzh_lib as ow
+
+HAS_DEVITO = find_spec("devito") is not None
+SOURCE, TIMES = ow.Source(lambda x, y: 1.0), [rivals.END]
+
+
+def timed(job: Callable, repeats: int = 5, budget: float = 15.0) -> tuple[dict, Any]:
+    """The median of `repeats` runs, or of as many as start within `budget` seconds."""
+    seconds: list[float] = []
+    while len(seconds) < repeats and sum(seconds) < budget:
+        result = None  # frees the last result before the next is built
+        start = time.perf_counter()
+        result = job()
+        seconds.append(time.perf_counter() - start)
+    return {"seconds": median(seconds), "repeats": len(seconds)}, result
+
+
+def problem_of(cells: int, contrast: float) -> ow.Problem:
+    return ow.Problem(ow.media.channel(contrast) if contrast else ow.media.trigonometric(), cells)
+
+
+def distance(field: Any, reference: Any) -> float:
+    return float(np.linalg.norm(field - reference) / np.linalg.norm(reference))
+
+
+def fine_solve(problem: ow.Problem) -> Any:
+    vars(problem).pop("stable_step", None)  # our solver pays for finding its step each time
+    return problem.solve(SOURCE, TIMES).field()
+
+
+def race(cells: int, contrast: float, headline: bool = False) -> dict:
+    """Every contender on one medium, with its L² error against the most accurate fine solve."""
+    setup, model = timed(lambda: ow.homogenize(problem_of(cells, contrast), 8), budget=45)
+    problem = model.problem
+    load = problem.load(SOURCE)
+    jobs = {"baseline": rivals.baseline(problem, load)}
+    if HAS_DEVITO:
+        jobs["devito"] = rivals.devito(problem, load)
+    if headline:
+        jobs["fine"] = lambda: fine_solve(problem)
+    runs = {name: timed(job) for name, job in jobs.items()}
+    runs["source"] = timed(lambda: model.solve(SOURCE, TIMES).field(), repeats=41)
+
+    reference = runs["baseline"][1]
+    if HAS_DEVITO and (gap := distance(runs["devito"][1], reference)) > 1e-7:
+        raise SystemExit(f"Devito and the baseline differ by {gap:.1e}: not the same equation")
+    if headline:
+        reference = problem.solve(SOURCE, TIMES, dt=problem.stable_step / 8).field()
+    result = {name: run | {"error": distance(u, reference)} for name, (run, u) in runs.items()}
+    result |= {"setup": setup, "shot": shot(model, with_baseline=headline)}
+    if headline:
+        result["stages"] = stages(cells, contrast)
+        sine = ow.sources.sine()
+        result["sine"] = timed(lambda: model.solve(sine, TIMES).field(), repeats=41)[0]
+    return result | {"cells": cells, "contrast": contrast, "steps": rivals.steps_of(problem)[0]}
+
+
+def shot(model: ow.Model, with_baseline: bool) -> dict:
+    """A Ricker point source with f₀ = 1, recorded at 100 receivers and 200 times."""
+    problem, wavelet = model.problem, ow.sources.ricker(1.0)
+    source, times = ow.sources.point((0.1, -0.2), wavelet), np.linspace(0, rivals.END, 201)[1:]
+    receivers = np.column_stack([np.linspace(-0.9, 0.9, 100), np.full(100, 0.4)])
+    result, traces = timed(lambda: model.solve(source, times).at(receivers), repeats=41)
+    if with_baseline:
+        probes = [sp.csr_array(problem.load(ow.sources.point(p))[None]) for p in receivers]
+        job = rivals.baseline(
+            problem, problem.load(ow.sources.point((0.1, -0.2))), wavelet, sp.vstack(probes).tocsr()
+        )
+        result["baseline"], every_step = timed(job)
+        steps = np.linspace(0, rivals.END, len(every_step) + 1)[1:]
+        truth = np.column_stack([np.interp(times, steps, trace) for trace in every_step.T])
+        result["error"] = distance(traces, truth)
+        result["adapt"], adapted = timed(lambda: model.adapted_to(source))
+        result["adapt"]["error"] = distance(adapted.solve(source, times).at(receivers), truth)
+    return result
+
+
+def stages(cells: int, contrast: float) -> dict:
+    """Where the set-up's time goes."""
+    laps = []
+    for _ in range(5):
+        marks = [time.perf_counter()]
+        problem = problem_of(cells, contrast)
+        marks.append(time.perf_counter())
+        ow.harmonic_coordinates(problem)
+        marks.append(time.perf_counter())
+        basis = ow.spaces.spline(problem, 8)
+        marks.append(time.perf_counter())
+        ow.Model(problem, basis)
+        laps.append(np.diff([*marks, time.perf_counter()]))
+    names = ["mesh and assembly", "harmonic coordinates", "splines", "projection and modes"]
+    return dict(zip(names, np.median(laps, axis=0).tolist(), strict=True))
+
+
+def memory(cells: int, job: str) -> float:
+    """The peak resident megabytes of a whole process that does one job."""
+    problem = problem_of(cells, 0)
+    if job == "setup":
+        ow.homogenize(problem, 8)
+    elif job == "fine":
+        fine_solve(problem)
+    else:
+        getattr(rivals, job)(problem, problem.load(SOURCE))()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
+
+
+def versions() -> dict:
+    packages = ["numpy", "scipy", "scikit-fem", "pyamg", *["devito"] * HAS_DEVITO]
+    return {package: version(package) for package in packages}
+
+
+if __name__ == "__main__":
+    name, arguments = json.loads(sys.argv[1])
+    print(json.dumps({"race": race, "memory": memory, "versions": versions}[name](*arguments)))
