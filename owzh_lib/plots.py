@@ -35,6 +35,7 @@ __all__ = [
     "magnitude",
     "medium",
     "panels",
+    "share_legend",
     "style",
 ]
 
@@ -54,6 +55,14 @@ def panels(columns: int = 1, rows: int = 1, height: float = 3.3) -> tuple[Figure
     """A figure as wide as the page and its axes, as ``plt.subplots``; `height` is a row's."""
     width = 8.8 if columns * rows > 1 else 6.0
     return plt.subplots(rows, columns, figsize=(width, rows * height), layout="constrained")
+
+
+def share_legend(figure: Figure) -> None:
+    """Replace the equal legends of several panels by one above them all."""
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+        legend.remove()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels))
 
 
 def field(
@@ -207,6 +216,8 @@ def curves(
     ax = _axes(ax)
     for i, (label, y) in enumerate(named.items()):
         ax.plot(x, y, linestyle=("-", "--", "-.", ":")[i % 4], label=label)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=5)
     return _finish(ax, settings)
 
 
@@ -226,10 +237,11 @@ def error_curve(
         guide = (x / x[0]) ** slope
         guide *= 0.7 * (np.asarray(y) / guide).min()
         ax.loglog(x, guide, ":", color="0.4", label=f"slope {slope:g}".replace("-", "−"))
-    short = np.ptp(np.log10(ax.get_xlim())) < 2.5
-    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1,)))
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    for axis, ends in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
+        short = np.ptp(np.log10(ends)) < 2.2  # too few decades for powers of ten alone
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
     return _finish(ax, {"ylabel": "relative error"} | settings)
 
 
@@ -303,7 +315,11 @@ def _frame(problem: Problem, ax: Axes, title: str, depth: bool) -> None:
 
 def _colour_bar(image: ScalarMappable, ax: Axes, label: str = "") -> Any:
     """A bar that is exactly as tall as its panel."""
-    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label=label)
+    bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)))
+    if len(label) <= 2:  # at the side, a letter would seem to label the next panel's axis
+        bar.ax.set_title(label, fontsize=10)
+    else:
+        bar.set_label(label)
     bar.ax.tick_params(labelsize=9)
     return bar
 

@@ -35,4 +35,6 @@ def test_shots_and_media_spread_over_a_dask_cluster(small, tmp_path):
     ):
         built = c.map(ow.homogenize, [model.problem for model in models], cells=4)
         remote = c.gather(c.map(record, built, shots))
+        mapped = list(c.get_executor().map(record, models, shots))
     assert np.allclose(remote, list(map(record, models, shots)))
+    assert np.allclose(mapped, remote)

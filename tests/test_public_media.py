@@ -1,5 +1,9 @@
 """Real media, from file to traces. The files are other people's, and are not in the repository."""
 
+import re
+from pathlib import Path
+
+import nbformat
 import numpy as np
 import pytest
 
@@ -67,3 +71,13 @@ def test_wet_berea_sandstone_runs_from_file_to_traces(media_dir):
     assert ow.relative_errors(coarse, fine).l2 < 0.02
     traces = fine.at(receivers)
     assert np.linalg.norm(coarse.at(receivers) - traces) < 0.02 * np.linalg.norm(traces)
+
+
+def test_the_books_lines_for_marmousi2_give_the_fine_traces(media_dir, monkeypatch):
+    chapter = nbformat.read(Path(__file__).parents[1] / "notebooks/13_your_own_medium.ipynb", 4)
+    (lines,) = re.findall(r"```python\n(.*?)```", "".join(c.source for c in chapter.cells), re.S)
+    monkeypatch.chdir(media_dir)
+    exec(lines, names := {"np": np, "ow": ow})
+    source = ow.sources.point((5000, 200), ow.sources.ricker(1.0))
+    fine = names["problem"].solve(source, names["shot"].times).at([(2000, 300), (8000, 300)])
+    assert np.linalg.norm(names["traces"][:, [19, 79]] - fine) < 0.05 * np.linalg.norm(fine)

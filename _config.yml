@@ -1,0 +1,39 @@
+title: Waves in rough media
+author: the owzh_lib developers
+copyright: "2026"
+
+repository:
+  # The one place for the repository's address. The Pages workflow fills it in.
+  # While it is empty, the book shows no Binder or source link.
+  url: ""
+  branch: main
+
+html:
+  use_multitoc_numbering: false
+
+execute:
+  execute_notebooks: "off"  # the stored outputs are shown, and `make test` checks them
+
+only_build_toc_files: true
+exclude_patterns: [".*", _build, build, dist, node_modules, "**.ipynb_checkpoints"]
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx.ext.viewcode]
+  local_extensions:
+    repository_links: book/_ext
+  config:
+    html_static_path: [book/_static]
+    html_css_files: [course.css]
+    html_theme_options:
+      navbar_persistent: []  # or the phone menu is dead and the search box doubles
+    myst_heading_anchors: 2
+    # A static page has no kernel, so a slider shows as its HTML and never as a widget.
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    nb_ipywidgets_js: {}
+    nb_code_prompt_show: Show the solution's code and result
+    nb_code_prompt_hide: Hide the solution's code and result
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    default_role: code
+    napoleon_use_ivar: true

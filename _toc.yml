@@ -1,0 +1,33 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: The method
+    chapters:
+      - file: notebooks/00_first_look
+      - file: notebooks/01_why_coarse_fails
+      - file: notebooks/02_harmonic_coordinates
+      - file: notebooks/03_cordes_condition
+      - file: notebooks/04_compensation
+      - file: notebooks/05_splines
+      - file: notebooks/06_time_stepping
+  - caption: The paper's experiments
+    chapters:
+      - file: notebooks/07_local_against_global
+      - file: notebooks/08_trigonometric
+      - file: notebooks/09_channel
+      - file: notebooks/10_percolation
+  - caption: Going further
+    chapters:
+      - file: notebooks/11_past_the_paper
+      - file: notebooks/12_ricker
+      - file: notebooks/13_your_own_medium
+      - file: notebooks/14_when_it_pays
+      - file: notebooks/15_the_papers_tables
+  - caption: For look-up
+    chapters:
+      - file: book/notation
+      - file: book/proofs
+      - file: book/files
+      - file: book/reference
+      - file: book/bibliography
+      - file: book/contributing

@@ -1,0 +1,113 @@
+"""The built book in a real browser, with no kernel."""
+
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).parents[2]
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+BROKEN_MATH = (
+    ".math:not(:has(mjx-container)), [data-mjx-error], mjx-merror, "
+    "mjx-container [style*='color: red']"
+)
+# The page itself must not scroll sideways, and nothing in the text may be cut off at its edge.
+OVERFLOWING = """() => [...document.querySelectorAll('article *')].filter(e => {
+    if (!e.checkVisibility() || e.getBoundingClientRect().right <= innerWidth + 1) return false;
+    for (let box = e; box.tagName != 'ARTICLE'; box = box.parentElement)
+        if (box != e && getComputedStyle(box).overflowX != 'visible') return false;
+    return true;
+}).map(e => e.outerHTML.slice(0, 120))"""
+
+
+def build(folder, address='""'):
+    for name in ("book", "notebooks"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "_toc.yml", folder)
+    config = (ROOT / "_config.yml").read_text(encoding="utf-8")
+    config = re.sub(r"(?m)^  url: .*", f"  url: {address}", config)
+    (folder / "_config.yml").write_text(config, encoding="utf-8")
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", "-W", "-q", folder]
+    subprocess.run(command, check=True)
+    return folder / "_build" / "html"
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    class Quiet(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    handler = partial(Quiet, directory=build(tmp_path_factory.mktemp("book")))
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def visit(page, url):
+    assert page.goto(url).ok
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    if page.locator(".math").count():
+        page.wait_for_function("window.MathJax?.startup?.promise")
+        page.evaluate("MathJax.startup.promise")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_typeset_and_its_sliders_work(page, site, name):
+    failures = []
+    page.on("response", lambda response: response.status < 400 or failures.append(response.url))
+    page.on("pageerror", lambda e: "THEBE_JS_URL" in e.message or failures.append(e.message))
+    page.emulate_media(color_scheme="dark")
+    visit(page, f"{site}/{name}.html")
+    assert not failures
+    assert page.locator(BROKEN_MATH).count() == 0
+    assert not any("$" in text for text in page.locator("article p").all_inner_texts())
+    assert page.locator("a[href*='mybinder']").count() == 0
+
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    for image in page.locator("article img").all():
+        assert " " in image.get_attribute("alt")  # words, and not a file's name
+        assert image.evaluate("i => i.naturalWidth > 0 && getComputedStyle(i).filter == 'none'")
+
+    for slider in page.locator(".owzh-slider").all():
+        for row in slider.locator("label").all():
+            control, shown = row.locator("input"), []
+            for _ in range(int(control.get_attribute("max")) + 1):
+                picture = slider.locator("img").get_attribute("src")
+                shown.append((row.locator("output").inner_text(), picture))
+                control.press("ArrowRight")
+            labels, pictures = zip(*shown, strict=True)
+            assert len(set(labels)) == len(set(pictures)) == len(shown) > 1
+            assert all(picture.startswith("data:image/webp") for picture in pictures)
+            control.click(position={"x": 2, "y": 5})
+            expect(row.locator("output")).to_have_text(labels[0])
+
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+    assert page.evaluate(OVERFLOWING) == []
+
+
+def test_search_finds_a_chapter(page, site):
+    page.goto(f"{site}/search.html?q=Krylov")
+    expect(page.locator("#search-results a[href*='12_ricker']").first).to_be_visible()
+
+
+def test_the_menu_opens_on_a_phone(page, site):
+    page.set_viewport_size({"width": 375, "height": 700})
+    visit(page, f"{site}/book/welcome.html")
+    page.locator(".primary-toggle:visible").first.click()
+    expect(page.get_by_role("link", name="3. The Cordes condition")).to_be_in_viewport()
+
+
+def test_an_address_brings_binder_links(tmp_path):
+    html = build(tmp_path, "https://github.com/example/course") / "notebooks/05_splines.html"
+    link = "mybinder.org/v2/gh/example/course/main?urlpath=lab/tree/notebooks/05_splines.ipynb"
+    assert link in html.read_text(encoding="utf-8")

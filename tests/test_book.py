@@ -1,0 +1,68 @@
+"""What every chapter promises, checked on the stored notebooks."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import owzh_lib as ow
+
+ROOT = Path(__file__).parent.parent
+CHAPTERS = sorted(ROOT.glob("notebooks/*.ipynb"))
+each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+
+
+def cells(path, kind):
+    found = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    return [cell for cell in found if cell["cell_type"] == kind]
+
+
+def prose(path):
+    return "\n".join("".join(cell["source"]) for cell in cells(path, "markdown"))
+
+
+def test_the_contents_list_every_chapter_in_order():
+    listed = re.findall(r"notebooks/(\w+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    assert listed == [path.stem for path in CHAPTERS]
+    assert len(listed) == 16
+
+
+@each_chapter
+def test_a_chapter_is_stored_small_and_run_from_top_to_bottom(path):
+    code = cells(path, "code")
+    assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
+    assert path.stat().st_size < 2e6
+    for output in (output for cell in code for output in cell["outputs"]):
+        assert output["output_type"] != "error" and output.get("name") != "stderr"
+    assert not re.search("nbval-|NBVAL_|widget-view", path.read_text(encoding="utf-8"))
+
+
+@each_chapter
+def test_prose_has_no_directives_and_no_dead_links(path):
+    assert not re.search(r"```\{|:::|\{\w+\}`", prose(path))
+    without_math = re.sub(r"\$+[^$]+\$+", "", prose(path))
+    for target in re.findall(r"\]\((?!http)([^)#]+)", without_math):
+        assert (path.parent / target).exists(), target
+
+
+@each_chapter
+def test_figures_have_alt_text(path):
+    for cell in cells(path, "code"):
+        kinds = {kind for output in cell["outputs"] for kind in output.get("data", ())}
+        if "image/png" in kinds and "text/html" not in kinds:
+            assert len(cell["metadata"]["mystnb"]["image"]["alt"]) > 20
+
+
+@pytest.mark.parametrize("path", CHAPTERS[:-1], ids=lambda path: path.stem)
+def test_a_lesson_has_a_slider_and_three_solved_exercises(path):
+    code = cells(path, "code")
+    assert any("owzh-slider" in str(cell["outputs"]) for cell in code)
+    assert prose(path).count("**Exercise ") == prose(path).count("<summary>Solution") == 3
+    solutions = [cell for cell in code if "hide-cell" in cell["metadata"].get("tags", ())]
+    assert [bool(cell["outputs"]) for cell in solutions] == [True] * 3
+
+
+def test_the_reference_covers_the_public_names():
+    reference = (ROOT / "book/reference.md").read_text(encoding="utf-8")
+    assert set(re.findall(r":: owzh_lib\.(\w+)", reference)) == set(ow.__all__)
