@@ -37,3 +37,4 @@ sphinx:
     autodoc_typehints: none
     default_role: code
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false

@@ -89,12 +89,16 @@ class Model:
 
     Attributes
     ----------
-    problem, basis
+    problem
         As given.
+    basis
+        The matrix Ψ, with all its columns.
     size
         The number of unknowns, which is the dimension of the span.
-    mass, stiffness
-        The dense matrices ΨᵀMΨ and ΨᵀAΨ.
+    mass
+        The dense matrix ΨᵀMΨ.
+    stiffness
+        The dense matrix ΨᵀAΨ.
     frequencies
         The angular frequencies of the modes, rising.
     """

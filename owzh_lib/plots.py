@@ -75,7 +75,7 @@ def field(
     limit: float | None = None,
     depth: bool = False,
 ) -> Axes:
-    """A signed field, on nodes or triangles, with colours from −`limit` to `limit`."""
+    """A signed field, on nodes or triangles, with colours that saturate at ± `limit`."""
     ax = _axes(ax)
     image = _paint(problem, values, ax, "RdBu_r", _symmetric(values, limit), title, depth)
     _colour_bar(image, ax, label)
@@ -240,7 +240,8 @@ def error_curve(
     for axis, ends in ((ax.xaxis, ax.get_xlim()), (ax.yaxis, ax.get_ylim())):
         short = np.ptp(np.log10(ends)) < 2.2  # too few decades for powers of ten alone
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if short else (1,)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        if short or 1e-4 < min(ends) < max(ends) < 1e5:
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())
     return _finish(ax, {"ylabel": "relative error"} | settings)
 

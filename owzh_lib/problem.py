@@ -36,15 +36,24 @@ class Problem:
 
     Attributes
     ----------
-    mesh, nodes
-        The scikit-fem mesh and its points, (nodes, 2). On a rectangle nodal values reshape to
-        ``(ny + 1, nx + 1)``.
-    cells, extent, boundary
-        As given. For a given mesh, `cells` is None and `extent` is its bounding box.
-    a, K
-        The coefficients on each triangle; `a` has the three rows xx, xy, yy.
-    stiffness, mass
-        The sparse matrices A and M over all nodes. M is lumped, so it is diagonal.
+    mesh
+        The scikit-fem mesh.
+    nodes
+        Its points, (nodes, 2). On a rectangle nodal values reshape to ``(ny + 1, nx + 1)``.
+    cells
+        ``(nx, ny)``, or None for a given mesh.
+    extent
+        The bounding box of the mesh.
+    boundary
+        As given.
+    a
+        Its entries xx, xy and yy on each triangle, (3, triangles).
+    K
+        Its value on each triangle.
+    stiffness
+        The sparse matrix A over all nodes.
+    mass
+        The sparse matrix M over all nodes. It is lumped, so it is diagonal.
     free
         The nodes that carry an unknown: under Dirichlet conditions, the interior ones.
 
