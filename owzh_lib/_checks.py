@@ -90,11 +90,21 @@ def broadcast(name: str, result: Any, like: Array) -> Array:
     return np.broadcast_to(values, like.shape)
 
 
+def call(name: str, function: SpaceFunction, x: Array, y: Array) -> Array:
+    """The values of a user's function of (x, y)."""
+    try:
+        result = function(x, y)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must be a function of two arrays (x, y), written with NumPy (np.sin and "
+            f"np.where, not math.sin and if), but calling it gave: {error}"
+        ) from error
+    return broadcast(name, result, x)
+
+
 def evaluate(name: str, function: SpaceFunction, x: Array, y: Array) -> Array:
-    """The finite values of a user's function of (x, y)."""
-    if not callable(function):
-        raise ValueError(f"{name} must be a function of (x, y), got {type(function).__name__}")
-    values = broadcast(name, function(x, y), x)
+    """The same values, which must be finite."""
+    values = call(name, function, x, y)
     if not np.isfinite(values).all():
         bad = np.flatnonzero(~np.isfinite(values))
         raise ValueError(

@@ -1,5 +1,6 @@
 """Read a 2-D array from a file. The content decides the format, and nothing is unpickled."""
 
+import csv
 import gzip
 import io
 import math
@@ -22,14 +23,15 @@ from ._checks import Array
 _NOT_READ = {
     rb"MATLAB 7\.3": "MATLAB 7.3; in MATLAB, save it again with save(file, '-v7')",
     rb"\x89HDF|CDF[\x01\x02]": "HDF5 or netCDF; load it with h5py or xarray, and pass the array",
-    rb"\xff\xd8\xff[\xdb-\xef]|GIF8|RIFF": "JPEG, GIF or WebP; save it as a greyscale PNG",
+    rb"\xff\xd8\xff[\xdb-\xef]|GIF8[79]a|RIFF(?s:....)WEBP": "JPEG, GIF or WebP; save a grey PNG",
     rb"\x80[\x04\x05]\x95|\x80[\x02\x03]c[a-z]": "a pickle, which may run code; use numpy.save",
     rb"BZh\d|\xfd7zXZ|(?s:.{257})ustar": "a bzip2, xz or tar archive; unpack it first",
     rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
 }
 _NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|nan|inf(inity)?)", re.I | re.A)
-_COMMENT = re.compile(r"(#(?![A-Z/0]+[!?]|N/A)|(?<!\d)%|^\s*!|//).*")  # not Excel's #N/A or 5%
-_MISSING = re.compile(r"|-+|\?|#?n/?a|null|none|\*+|#.*", re.I)
+# Excel's #N/A, the 1.#INF of Windows and 5% are damaged numbers, not comments.
+_COMMENT = re.compile(r"((?<![\d.])[#%](?!N/A|DIV/0|VALUE!|NUM!|REF!|NAME\?)|(?<!\S)!|//).*")
+_MISSING = re.compile(r"|--?|\?|\W*n\W?a\W*|-?nan.*|null|none|\*+|#.*", re.I)
 
 
 def read_grid(
@@ -92,8 +94,13 @@ def _read(stream: Any, shape: Any, options: dict[str, Any]) -> tuple[str, Any]:
     head = stream.read(8192)
     stream.seek(0)
     kind = _kind(head, options["dtype"])
-    if kind == "SEG-Y" and shape and stream.seek(0, os.SEEK_END) == 4 * math.prod(shape):
-        kind = "raw binary"  # whose values happen to look like a SEG-Y header
+    if kind in ("SEG-Y", "text") and shape and stream.seek(0, os.SEEK_END) == 4 * math.prod(shape):
+        # Raw floats can look like a SEG-Y header or like letters, but not like digits throughout.
+        stream.seek(max(0, stream.tell() - 200))
+        tail = stream.read().replace(b"\0", b"")
+        numeric = len(re.findall(rb"[-+\d\s.,;eED]", tail)) > 0.76 * len(tail)
+        if kind == "SEG-Y" or not (numeric and re.search(rb"\d", tail)):
+            kind = "raw binary"
     stream.seek(0)
     readers: dict[str, tuple[Any, ...]] = {
         "NumPy": (_npy,),
@@ -119,7 +126,8 @@ def _kind(head: bytes, dtype: Any) -> str:
     signatures = {
         "NumPy": rb"\x93NUMPY",
         "zipped NumPy": rb"PK\x03\x04|PK\x05\x06",
-        "MATLAB": rb"MATLAB 5\.0 MAT|[\0\n]\0{3}(?s:..\0\0){2}\0{4}[\x02-\x40]\0{3}[A-Za-z]",
+        "MATLAB": rb"MATLAB 5\.0 MAT|"
+        rb"[\0\n\x14\x1e(2]\0{3}(?s:..\0\0){2}\0{4}[\x02-\x40]\0{3}[A-Za-z]",
         "image": rb"\x89PNG|II[*+]\0|MM\0[*+]",
     }
     for kind, signature in signatures.items():
@@ -141,7 +149,8 @@ def _within_limit(shape: tuple[int, ...]) -> None:
 
 
 def _arranged(values: Array, shape: Any, column: int | None) -> Array:
-    values = values.squeeze() if values.ndim > 2 else values
+    while values.ndim > 2:
+        values = values.squeeze(values.shape.index(1))
     if values.size == 0:
         raise ValueError("the array is empty")
     if column is not None:
@@ -157,7 +166,7 @@ def _arranged(values: Array, shape: Any, column: int | None) -> Array:
         )
     # The same numbers fit the reversed shape, so only smoothness can tell a slip.
     given, other = (_roughness(values.reshape(sides)) for sides in (shape, shape[::-1]))
-    if min(shape) >= 16 and given > 3 * other > 0:
+    if min(shape) >= 16 and given > 3 * other > 0 and _roughness(values.reshape(shape).T):
         _checks.warn(f"the grid is much smoother with shape={shape[::-1]}; check shape and axes")
     return values.reshape(shape)
 
@@ -216,10 +225,15 @@ def _image(stream: Any) -> Any:
             "floats; save it with 32-bit pixels or as .npy"
         ) from None
     _within_limit((getattr(image, "n_frames", 1), image.height, image.width))
+    tags = getattr(image, "tag_v2", {})
+    if getattr(tags, "prefix", b"") == b"MM" and tags.get(259, 1) != 1 and image.mode in "IF":
+        raise ValueError("Pillow misreads this compressed big-endian TIFF; save it uncompressed")
     if image.mode != "P" and len(image.getbands()) == 1:
-        values = np.asarray(image)
-        unsigned = image.mode == "I" and getattr(image, "tag_v2", {}).get(339, (1,)) == (1,)
-        return values.view(np.uint32) if unsigned else values
+        # Undo what Pillow does to signs and to "white is zero", to get the numbers as stored.
+        values, signed = np.asarray(image), tags.get(339, (1,)) == (2,)
+        if image.mode == "L":
+            return (255 - values if tags.get(262) == 0 else values).view("i1" if signed else "u1")
+        return values.view(np.uint32) if image.mode == "I" and not signed else values
     deep = ";16" in str(image.tile)  # Pillow would keep only 8 bits of each channel
     red, green, blue, alpha = np.moveaxis(np.asarray(image.convert("RGBA")), -1, 0)
     if deep or (red != green).any() or (red != blue).any() or (alpha < 255).any():
@@ -278,146 +292,168 @@ def _raw(stream: Any, shape: Any, dtype: Any) -> Any:
         )
     stream.seek(0)
     values = np.frombuffer(stream.read(), kind)
-    if kind.kind == "f":
-        swapped = _absurd_share(values) > _absurd_share(values.byteswap()) + 0.05
-    else:
-        swapped = _roughness(values) > 50 * _roughness(values.byteswap())
-    if swapped:
-        raise ValueError(f"the values look byte-swapped; try dtype={kind.newbyteorder().str!r}")
+    if _look_swapped(values, values.byteswap()):
+        raise ValueError(
+            f"the values look byte-swapped; try dtype={kind.newbyteorder().str!r}, or load the "
+            "file with numpy.fromfile if they are right"
+        )
     return values
 
 
-def _absurd_share(values: Any) -> float:
+def _look_swapped(values: Any, swapped: Any) -> bool:
+    if values.dtype.kind != "f":
+        spreads = [float(v.max()) - float(v.min()) for v in (values, swapped)]
+        loses_sign = values.min() < 0 <= swapped.min() and spreads[0] > 4 * spreads[1]
+        return bool(loses_sign or _roughness(values) > 50 * _roughness(swapped))
     with np.errstate(invalid="ignore"):
-        size = np.abs(values.astype(float))
-    return float(np.mean((size != 0) & ~((size > 1e-22) & (size < 1e22))))
+        sizes = np.abs(np.array([values, swapped], dtype=float))
+    absurd = ((sizes > 1e22) | ((sizes > 0) & (sizes < 1e-22))).mean(axis=1)
+    return bool(absurd[0] > 0.05 and absurd[1] < absurd[0] / 5)
 
 
 def _encoding(head: bytes) -> str | None:
     for encoding in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"):
         text = head.decode(encoding, errors="replace")
         mostly_ascii = 2 * len(text.encode("ascii", errors="ignore")) > len(text)
-        if mostly_ascii and not re.search(r"[\0-\x08\x0e-\x19]", text):
+        if (mostly_ascii or ("\n" in text and "\ufffd" not in text[:-1])) and not re.search(
+            r"[\0-\x08\x0e-\x19]", text
+        ):
             return encoding
     return None
 
 
 def _text(stream: Any, skip_rows: int | None, decimal: str | None) -> Any:
-    lines = _lines(stream, 0 if skip_rows is None else _checks.count("skip_rows", skip_rows, 0))
-    # A spreadsheet writes a blank line as bare separators. Between rows, that is a missing row.
-    filled = [n for n, text in lines.items() if text.strip(' \t,;"')]
-    lines = {n: text for n, text in lines.items() if filled and n <= filled[-1]}
-    if not lines:
-        raise ValueError("the file holds no numbers")
-    # The last line is data, whatever stands above it.
-    last = lines[max(lines)]
     if decimal is not None:
         _checks.choice("decimal", decimal, (".", ","))
-    separators = ";\t" if decimal == "," or re.search(r"\d\s+[-+\d]|\d\t", last) else ";,\t"
-    separator = next((mark for mark in separators if mark in last), None)
-    if separator == "\t" and re.search(r"\d +[-+\d]", last):  # aligned with tabs and spaces
-        separator = None
-    rows = {
-        n: [cell.strip(" \t\"'") for cell in text.split(separator)] for n, text in lines.items()
-    }
-    data = _below_header(rows, guess=skip_rows is None)
-    named = len([name for name in rows.get(min(data) - 1, []) if name])
+    lines = _lines(stream, 0 if skip_rows is None else _checks.count("skip_rows", skip_rows, 0))
+    separator = _separator(lines[max(lines)], decimal)  # the last line is data, whatever is above
+    rows = {n: _cells(text, separator) for n, text in lines.items()}
+    first = min(rows) if skip_rows is not None else _first_data_line(rows)
+    data = {n: cells for n, cells in rows.items() if n >= first}
+    named = sum(map(bool, rows.get(first - 1, [])))
     if all(len(cells) > max(named, 1) and not cells[-1] for cells in data.values()):
         data = {n: cells[:-1] for n, cells in data.items()}  # a separator ends every line
-
-    first = min(data)
-    for n, cells in data.items():
-        if not all(map(_NUMBER.fullmatch, cells)):
-            place, cell = next((i, c) for i, c in enumerate(cells, 1) if not _NUMBER.fullmatch(c))
-            fault = f"is not a number: {cell[:40]!r}" if cell else "is empty"
-            raise ValueError(f"line {n}, cell {place} {fault}")
-        if len(cells) != len(data[first]):
-            raise ValueError(
-                f"the rows are ragged: line {n} has {len(cells)} values, but line {first} has "
-                f"{len(data[first])}. If line {first} is a header, pass skip_rows={first}"
-            )
-    grouped = re.compile(r"(-?\d{1,3}(,\d{3})*\.\d+(,|$))+")
-    if separator == "," and decimal is None and all(grouped.fullmatch(lines[n]) for n in data):
-        _refuse_thousands(first, lines[first])
+    _require_numbers(data)
     if skip_rows is None:
-        _refuse_labels(data, has_header=first > min(rows))
-    numbers = " ".join(" ".join(cells) for cells in data.values()).lower().replace("d", "e")
-    values = np.array(_with_points(numbers, decimal, separator).split(), dtype=float)
-    return values.reshape(len(data), -1)
+        _refuse_labels(data, rows.get(first - 1))
+    if decimal is None:
+        _refuse_thousands([lines[n] for n in data], separator)
+    numbers = " ".join(map(" ".join, data.values())).lower().replace("d", "e")
+    if ("," in numbers or decimal == ",") and ("." in numbers or decimal == "."):
+        raise ValueError("the numbers mix commas with decimal points; remove thousands separators")
+    return np.array(numbers.replace(",", ".").split(), dtype=float).reshape(len(data), -1)
 
 
 def _lines(stream: Any, skip: int) -> dict[int, str]:
     """The lines that hold more than a comment, by their number in the file."""
     encoding = _encoding(stream.read(8192))
     stream.seek(0)
-    reader, lines, cells = io.TextIOWrapper(stream, encoding, errors="replace"), {}, 0
-    longest = 30 * limits.MAX_NODES
-    for n, line in enumerate(iter(lambda: reader.readline(longest), ""), 1):
-        line = _COMMENT.sub("", line.strip("\ufeff\x1a\n")).replace("−", "-").replace("\xa0", " ")
-        if n > skip and line.strip():
-            lines[n] = line
-            marks = next((line.count(mark) for mark in ";\t," if mark in line), 0)
-            cells += marks + 1 if marks else len(line.split(None, limits.MAX_NODES))
-            _within_limit((cells,))
-    return lines
+    lines, cells = {}, 0
+    with io.TextIOWrapper(stream, encoding, errors="replace") as reader:
+        for n, line in enumerate(iter(lambda: reader.readline(30 * limits.MAX_NODES), ""), 1):
+            line = _COMMENT.sub("", line.strip("\ufeff\x1a\n")).replace("−", "-")
+            line = re.sub(r"(?<=\d)[\xa0\u202f](?=\d{3}\b)", "_", line)  # thousands, not a gap
+            if n > skip and line.strip():
+                lines[n] = line
+                marks = next((line.count(mark) for mark in ";\t," if mark in line), 0)
+                cells += marks + 1 if marks else len(line.split(None, limits.MAX_NODES))
+                _within_limit((cells,))
+    # A spreadsheet writes a blank line as bare separators. Between rows, that is a missing row.
+    if not (filled := [n for n, text in lines.items() if text.strip(' \t,;"')]):
+        raise ValueError("the file holds no numbers")
+    return {n: text for n, text in lines.items() if n <= filled[-1]}
 
 
-def _below_header(rows: dict[int, list[str]], guess: bool) -> dict[int, list[str]]:
-    """Drop the words above the numbers, but never a line that may be a damaged row."""
+def _separator(line: str, decimal: str | None) -> str | None:
+    """The mark between cells, or None for any white space."""
+    line = re.sub(r'"[^"]*"', "0", line)
+    marks = ";\t" if decimal == "," or re.search(r"\d\s+[-+\d]|\d\t", line) else ";,\t"
+    separator = next((mark for mark in marks if mark in line), None)
+    spaced = re.search(r"\d +[-+\d]", re.sub(r"(?<![\d.,])\d{1,3}( \d{3})+\b", "0", line))
+    return None if separator == "\t" and spaced else separator
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    cells = line.split(separator)
+    if separator and '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    return [cell.strip().strip("\"'") for cell in cells]
+
+
+def _first_data_line(rows: dict[int, list[str]]) -> int:
+    """Pass over the words above the numbers, but never a line that may be a damaged row."""
     width = len(rows[max(rows)])
     for n, cells in rows.items():
-        like_data = [bool(re.match(r"[+-]?\.?\d\S*$|nan$|-?inf$", c, re.I)) for c in cells if c]
-        missing = len(cells) == width and all(
-            _MISSING.fullmatch(c) or _NUMBER.fullmatch(c) for c in cells
-        )
-        share = np.mean(like_data or [False])
-        if (
-            not guess
-            or (missing and any(cells))
-            or share > 0.5
-            or (share == 0.5 and len(cells) == width)
-        ):
-            return {number: row for number, row in rows.items() if number >= n}
-    raise ValueError("the file holds no row of numbers")
+        if not any(cells):
+            continue
+        numeric = [bool(re.match(r"[+-]?\.?\d\S*$", cell)) for cell in cells if cell]
+        gaps = all(_MISSING.fullmatch(cell) or _NUMBER.fullmatch(cell) for cell in cells)
+        fits = len(cells) == width and (gaps or np.mean(numeric) >= 0.5)
+        if fits or np.mean(numeric) > 0.5 or _NUMBER.fullmatch(cells[0]):
+            return n
+    raise ValueError("the file holds no row of numbers; if it is raw binary, give shape and dtype")
 
 
-def _refuse_labels(data: dict[int, list[str]], has_header: bool) -> None:
-    """0, 1, 2, … beside decimal numbers is more likely a table's labels than its values."""
-    first, rows = min(data), list(data.values())
+def _require_numbers(data: dict[int, list[str]]) -> None:
+    first = min(data)
+    hint = f". If line {first} is a header, pass skip_rows={first}"
+    for n, cells in data.items():
+        if not all(map(_NUMBER.fullmatch, cells)):
+            place, cell = next((i, c) for i, c in enumerate(cells, 1) if not _NUMBER.fullmatch(c))
+            fault = f"is not a number: {cell[:40]!r}" if cell else "is empty"
+            raise ValueError(f"line {n}, cell {place} {fault}{hint * (n == first)}")
+        if len(cells) != len(data[first]):
+            raise ValueError(
+                f"the rows are ragged: line {n} has {len(cells)} values, but line {first} has "
+                f"{len(data[first])}{hint}"
+            )
+
+
+def _refuse_labels(data: dict[int, list[str]], header: list[str] | None) -> None:
+    """Small whole numbers beside quite different ones may be a table's labels or its size."""
+    first, (top, *rest) = min(data), data.values()
 
     def counts_up(cells: list[str]) -> bool:
         return any(cells == [str(i + start) for i in range(len(cells))] for start in (0, 1))
 
-    if len(rows) > 1 and len(rows[0]) > 1 and not rows[-1][-1].lstrip("-").isdigit():
-        if counts_up(rows[0]) and not has_header and "." in "".join(rows[1]):
-            raise ValueError(
-                f"line {first} counts the columns, so it may be a header: pass "
-                f"skip_rows={first} if it is, or skip_rows={first - 1} if it is data"
-            )
-        if has_header and counts_up([row[0] for row in rows]):
-            raise ValueError(
-                "the first column counts the rows, so it may be labels: pass "
-                f"skip_rows={first - 1} to read it too, and cut it off with [:, 1:] if it is"
-            )
+    def stand_apart(cells: list[str], count: int) -> bool:
+        return any(not c.lstrip("-").isdigit() or abs(int(c)) > 10 * count + 10 for c in cells)
 
-
-def _refuse_thousands(n: int, line: str) -> None:
-    if found := re.search(r"(?<![\d.])\d{1,3},\d{3}\.\d+", line):
+    if not rest:
+        return
+    sizes = sorted(map(str, (len(rest), len(top)) if len(top) > 1 else [len(rest)]))
+    doubtful = sorted(top) == sizes or (len(top) > 1 and counts_up(top) and not header)
+    if doubtful and stand_apart(rest[0], len(top)):
         raise ValueError(
-            f'line {n}: {found[0]} is ambiguous; pass decimal="." if it is two numbers, '
-            "or remove the commas that separate thousands"
+            f"line {first} counts the columns or rows, so it may be a header: pass "
+            f"skip_rows={first} if it is, or skip_rows={first - 1} if it is data"
+        )
+    labelled = header and (not header[0] or stand_apart(top[1:], len(data)))
+    if labelled and counts_up([row[0] for row in data.values()]):
+        raise ValueError(
+            "the first column counts the rows, so it may be labels: pass "
+            f"skip_rows={first - 1} to read it too, and cut it off with [:, 1:] if it is"
         )
 
 
-def _with_points(numbers: str, decimal: str | None, separator: str | None) -> str:
-    if "," in numbers and (decimal == "." or "." in numbers):
-        raise ValueError("the numbers mix commas with decimal points; remove thousands separators")
-    if decimal == "," and "." in numbers:
-        raise ValueError('decimal="," was given, but the numbers hold points')
-    thousands = re.findall(r"(?<![\d,])[1-9]\d{0,2},\d{3}(?![\de])", numbers)
-    if decimal is None and separator != ";" and 0 < len(thousands) == numbers.count(","):
+def _refuse_thousands(lines: list[str], separator: str | None) -> None:
+    """Refuse a file in which every comma within a number could be grouping thousands."""
+    text = "\n".join(lines)
+    if separator == "," and '"' not in text:
+        grouped = re.compile(r"(-?\d{1,3}(,\d{3})*\.\d+(,|$))+")
+        found = re.search(r"(?<![\d.])\d{1,3},\d{3}\.\d+", text)
+        if found and all(map(grouped.fullmatch, lines)):
+            raise ValueError(
+                f'{found[0]} is ambiguous; pass decimal="." if it is two numbers, '
+                "or remove the commas that separate thousands"
+            )
+        return
+    cells = [cell for line in lines for cell in _cells(line, separator) if cell]
+    marked = [cell for cell in cells if "," in cell]
+    if separator == ";" and len(marked) == len(cells):  # the usual form of decimal commas
+        return
+    if marked and all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell) for cell in marked):
         raise ValueError(
-            f'{thousands[0]} is ambiguous: pass decimal="," if the comma is a decimal mark, '
+            f'{marked[0]} is ambiguous: pass decimal="," if the comma is a decimal mark, '
             "or remove it if it separates thousands"
         )
-    return numbers.replace(",", ".")

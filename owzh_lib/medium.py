@@ -134,12 +134,11 @@ def _require_definite(*entries: Array, place: Callable[[Any], str]) -> None:
 
 def _values_at(name: str, field: Any, geometry: Geometry, x: Array, y: Array) -> Array:
     if callable(field):
-        return _checks.broadcast(name, field(x, y), x)
+        return _checks.call(name, field, x, y)
     if field.ndim == 0:
         return np.broadcast_to(field, x.shape)
     ny, nx = field.shape
-    # An unstructured mesh counts as the grid whose cells hold two average triangles.
-    mesh_x, mesh_y = geometry.cells or np.round(geometry.sides / np.sqrt(2 * geometry.areas.mean()))
+    mesh_x, mesh_y = geometry.cells or _equivalent_cells(geometry)
     if nx > mesh_x or ny > mesh_y:
         _checks.warn(
             f"the array {name} has {nx} × {ny} cells (nx × ny) but the mesh only "
@@ -148,3 +147,9 @@ def _values_at(name: str, field: Any, geometry: Geometry, x: Array, y: Array) ->
         )
     ix, iy = (geometry.to_unit_square(np.column_stack([x, y])) * (nx, ny)).astype(int).T
     return field[iy, ix]
+
+
+def _equivalent_cells(geometry: Geometry) -> Array:
+    """The grid whose cells are as wide and as tall as the mesh's average triangle."""
+    spans = np.ptp(geometry.mesh.p[:, geometry.triangles], axis=1)
+    return np.round(geometry.sides / spans.mean(axis=1))

@@ -61,13 +61,20 @@ def homogenize(problem: Problem, cells: Cells = 8, method: str = "spline") -> "M
 
 
 class _Adaptation(NamedTuple):
-    """A source term that a model was enriched for, and the frequency it was tuned to."""
+    """A source term that a model was enriched for, with the vectors' tuning and their number."""
 
     term: Term
     frequency: float
+    vectors: int
 
-    def covers(self, term: Term, frequency: float, geometry: Geometry) -> bool:
-        if term.is_general or frequency > 2 * self.frequency:
+    def suffices(self, frequency: float, end: float) -> bool:
+        # Measured: with ten vectors to a period of the run the error is about 10 %, and rising.
+        return (
+            frequency <= 2 * self.frequency and 10 * frequency * end / (2 * np.pi) <= self.vectors
+        )
+
+    def matches(self, term: Term, geometry: Geometry) -> bool:
+        if term.is_general:
             return False
         if term.is_point or self.term.is_point:
             return term.space == self.term.space
@@ -129,7 +136,7 @@ class Model:
 
         `u0` and `v0` are functions of (x, y), and are Ritz-projected. The solution is exact in
         time, unless ``scheme="paper"`` and a step `dt` ask for the paper's implicit scheme.
-        A source far too fast for the space draws a warning.
+        A source far too fast for the space draws a warning, as do data far too narrow.
         """
         times = _checks.output_times(times)
         _checks.choice("scheme", scheme, ("exact", "paper"))
@@ -176,7 +183,10 @@ class Model:
             basis = np.hstack([self.basis, *extra])
         model = Model(problem, basis)
         model._trusted_frequency = self._trusted_frequency
-        model._adaptations = [*self._adaptations, *map(_Adaptation, terms, tunings)]
+        model._adaptations = [
+            *self._adaptations,
+            *map(_Adaptation, terms, tunings, [vectors] * len(terms)),
+        ]
         model._refine = partial(_adapt_finer, self._refine, source, 2 * vectors, frequency)
         return model
 
@@ -211,7 +221,15 @@ class Model:
     def _start(self, name: str, function: SpaceFunction | None) -> Array:
         if function is None:
             return np.zeros(self.size)
-        return self._modes.ritz(self.problem._initial(name, function))
+        values, masses = self.problem._initial(name, function), self.problem.mass.diagonal()
+        amplitudes = self._modes.ritz(values)
+        lost, whole = masses @ (self._modes.field(amplitudes) - values) ** 2, masses @ values**2
+        if lost > whole / 4:
+            _checks.warn(
+                f"the coarse space cannot hold {name}: its projection is off by "
+                f"{np.sqrt(lost / whole):.0%}. Use more coarse cells, or wider initial data"
+            )
+        return amplitudes
 
     def _solve_exactly(
         self, drives: list[stepping.Drive], times: Array, q0: Array, p0: Array
@@ -223,15 +241,22 @@ class Model:
         for term in terms:
             frequency = term.frequency(self.problem._geometry, end)
             # A run of length `end` cannot tell frequencies less than π/end apart.
-            if (frequency - self._trusted_frequency) * end <= np.pi or any(
-                known.covers(term, frequency, self.problem._geometry) for known in self._adaptations
-            ):
+            if (frequency - self._trusted_frequency) * end <= np.pi:
                 continue
+            known = [a for a in self._adaptations if a.matches(term, self.problem._geometry)]
+            if any(adaptation.suffices(frequency, end) for adaptation in known):
+                continue
+            cycles = frequency / (2 * np.pi)
+            remedy = "Use more coarse cells, a slower source, or model.adapted_to(source)"
+            if known:
+                remedy = (
+                    "The added vectors are too few for so long a run, or tuned too low; adapt with "
+                    f"vectors={max(60, round(20 * cycles * end))} and frequency={cycles:.2g}"
+                )
             _checks.warn(
                 f"the source is too fast for this coarse space: its main frequency is about "
-                f"{frequency / (2 * np.pi):.2g}, and the space follows waves up to about "
-                f"{self._trusted_frequency / (2 * np.pi):.2g}. Use more coarse cells, a slower "
-                "source, or model.adapted_to(source)"
+                f"{cycles:.2g}, and the space follows waves up to about "
+                f"{self._trusted_frequency / (2 * np.pi):.2g}. {remedy}"
             )
             return
 

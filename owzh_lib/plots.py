@@ -18,7 +18,7 @@ from matplotlib.tri import Triangulation
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Array
+from ._checks import Array, Cells
 from .harmonic import harmonic_coordinates
 from .problem import Problem
 from .solution import Solution
@@ -93,13 +93,17 @@ def magnitude(
     depth: bool = False,
 ) -> Axes:
     """A positive quantity, on nodes or triangles, with a logarithmic colour scale."""
-    ax, values = _axes(ax), np.asarray(values)
+    values = _checks.real_array("values", values)
+    if not (values > 0).any():
+        raise ValueError("a logarithmic scale needs positive values; use plots.field for others")
+    ax = _axes(ax)
     low, high = limits or (values[values > 0].min(), values[np.isfinite(values)].max())
     norm = LogNorm(low, high) if high > 1.001 * low else LogNorm(low / 2, 2 * high)
     image = _paint(problem, np.clip(values, low, high), ax, "viridis", norm, title, depth)
     bar = _colour_bar(image, ax, label)
     if high < 30 * low:  # too few decades for powers of ten to label the bar
-        ticks = [float(f"{tick:.2g}") for tick in np.geomspace(low, high, 9)[1::2]]
+        digits = 2 if high > 2 * low else 4
+        ticks = [float(f"{tick:.{digits}g}") for tick in np.geomspace(low, high, 9)[1::2]]
         bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
         bar.minorticks_off()
     return ax
@@ -149,6 +153,8 @@ def compare(
     depth: bool = False,
 ) -> Figure:
     """The fine and the coarse field at one time, on one scale, and their difference on its own."""
+    if not np.isclose(coarse.times[index], fine.times[index], rtol=1e-12, atol=0):
+        raise ValueError(f"the times differ: {coarse.times[index]:g} and {fine.times[index]:g}")
     figure, axes = panels(3, height=2.75)
     u, v = fine.field(index), coarse.field(index)
     norm = _symmetric(u, limit)
@@ -190,14 +196,15 @@ def level_lines(
     coordinates: ArrayLike | None = None,
     ax: Axes | None = None,
     *,
-    cells: int = 8,
+    cells: Cells = 8,
     color: str = "white",
 ) -> Axes:
     """The coarse grid as the medium sees it: the curves where F₁ or F₂ meets a grid line."""
     ax, (x, y) = _axes(ax), problem.nodes.T
     scaled = problem._geometry.to_unit_square(_coordinates(problem, coordinates))
-    look: Any = {"levels": np.arange(1, cells) / cells, "colors": color, "linewidths": 1.0}
-    for values in scaled.T:
+    look: Any = {"colors": color, "linewidths": 1.0}
+    for values, count in zip(scaled.T, _checks.cell_counts(cells), strict=True):
+        look["levels"] = np.arange(1, count) / count
         if problem.cells is None:
             ax.tricontour(x, y, problem.mesh.t.T, values, **look)
         else:
@@ -258,6 +265,10 @@ def gather(
     """A shot gather: `traces` as ``solution.at`` gives them, with time running downward."""
     ax, norm = _axes(ax), _symmetric(traces, limit)
     x, t, values = (np.asarray(array) for array in (positions, times, traces))
+    if values.shape != (t.size, x.size):
+        raise ValueError(
+            f"traces must be (times, receivers) = {t.size, x.size}, got {values.shape}"
+        )
     _colour_bar(ax.pcolormesh(x, t, values, cmap="RdBu_r", norm=norm, rasterized=True), ax, "u")
     ax.set(xlabel="receiver position", ylabel="t", title=title, ylim=(t[-1], t[0]))
     return ax
@@ -272,7 +283,8 @@ def _coordinates(problem: Problem, coordinates: ArrayLike | None) -> Array:
 
 
 def _symmetric(values: ArrayLike, limit: float | None) -> Normalize:
-    limit = limit or float(np.abs(values).max()) or 1.0
+    sizes = np.abs(_checks.real_array("values", values))
+    limit = limit or float(sizes[np.isfinite(sizes)].max(initial=0)) or 1.0
     return Normalize(-limit, limit)
 
 

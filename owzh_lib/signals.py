@@ -63,7 +63,7 @@ def resolve(drive: Drive, times: Array) -> Panels:
 
     done, peak = [], 0.0
     while starts.size:
-        values = drive.signal((starts[:, None] + widths[:, None] * nodes).ravel())
+        values = drive.signal(np.minimum(starts[:, None] + widths[:, None] * nodes, end).ravel())
         values = values.reshape(starts.size, samples, -1)
         series = fit @ values
         peak = max(peak, np.abs(values).max())

@@ -29,7 +29,9 @@ class Term:
 
     @property
     def is_general(self) -> bool:
-        return not self.is_point and _takes(self.space, 3) and not _takes(self.space, 2)
+        if self.is_point or not _takes(self.space, 3):
+            return False
+        return not _takes(self.space, 2) or _parameters(self.space)[2:3] == ["t"]
 
     def signal(self, t: Array) -> Array:
         """The time factor, as a column."""
@@ -88,8 +90,9 @@ class Source:
     ----------
     space
         A number, or a function of arrays ``(x, y)``. A function of ``(x, y, t)`` is accepted too.
-        A coarse model must sample it on the fine mesh at hundreds of times, so a sum of
-        separated terms is far quicker.
+        It should be smooth in t: the fine solver samples it once a step, and a coarse model at
+        some 450 times, which may miss a pulse shorter than a hundredth of the run. A sum of
+        separated terms is far quicker, and has neither limit.
     time
         A function of t; 1 if it is left out. It may have jumps. It is sampled at 4,096 times or
         more, so a pulse shorter than a thousandth of the run needs an output time inside it.
@@ -152,11 +155,21 @@ def terms_of(source: Source | None) -> tuple[Term, ...]:
     return source._terms if source else ()
 
 
+def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
+    try:
+        return inspect.signature(getattr(function, "pyfunc", function))  # looks inside np.vectorize
+    except ValueError:  # compiled functions may not tell
+        return None
+
+
+def _parameters(function: Callable[..., Any]) -> list[str]:
+    return list(signature.parameters) if (signature := _signature(function)) else []
+
+
 def _takes(function: Callable[..., Any], arguments: int) -> bool:
     try:
-        inspect.signature(function).bind(*range(arguments))
+        if signature := _signature(function):
+            signature.bind(*range(arguments))
     except TypeError:
         return False
-    except ValueError:  # compiled functions may not tell
-        pass
     return True

@@ -105,6 +105,12 @@ def test_a_source_far_too_fast_warns_unless_the_model_is_adapted_to_it(small):
             solver.solve(source, [1])
 
 
+def test_a_run_that_outlasts_the_vectors_warns(small):
+    source = ow.sources.point((0.1, 0.2), ow.sources.ricker(3))
+    with pytest.warns(UserWarning, match="too few for so long a run"):
+        ow.homogenize(small, 4).adapted_to(source).solve(source, [4])
+
+
 def test_the_partition_of_unity_space_contains_F():
     problem = ow.Problem(ow.media.oscillating(3), 32, boundary="neumann")
     basis, F = ow.beyond.pum(problem, 4).toarray(), ow.harmonic_coordinates(problem)

@@ -1,8 +1,10 @@
 import gzip
 import io
 import pickle
+import struct
 import sys
 import tracemalloc
+import zlib
 
 import numpy as np
 import pytest
@@ -125,6 +127,18 @@ def test_content_wins_over_a_lying_extension(tmp_path):
         ("1,500.5;2\n3;4\n", "line 1, cell 1"),
         ("1,500.5,2,300.0\n1,700.0,2,900.5\n", "1,500.5 is ambiguous"),
         ("a,b,c\n1,2,\n4,5,\n", "line 2, cell 3 is empty"),
+        ('"1,500","2,500"\n"1,600","2,600"', "ambiguous"),
+        ("1,500;2,500\n1,600;950", "ambiguous"),
+        ("1 500,5\t2 500,5\n1 600,5\t2 600,5", "not a number|no row of numbers"),
+        ("1\xa0500 2\xa0500\n1\xa0600 2\xa0600", "not a number"),
+        ("1500 m/s\n1600\n1700", "line 1, cell 2.*skip_rows=1"),
+        ("1500,abc,def\n1,2,3", "line 1, cell 2"),
+        ("n.a. n.a. 3\n4 5 6", "line 1, cell 1"),
+        ("<NA>,<NA>\n1,2", "line 1, cell 1"),
+        ("1500\n1.#QNAN0\n1600", "line 2, cell 1"),
+        ("0,1,2\n1500,1600,1700", "may be a header"),
+        ("3\n1.5\n2.5\n3.5", "may be a header"),
+        ('"","V1","V2"\n"1",1500,1600\n"2",1700,1800', "may be labels"),
         ("1,5;2.5\n3;4\n", "mix commas"),
         ("1_000 2\n3 4\n", "not a number"),
         ("just words\n", "no row of numbers"),
@@ -137,8 +151,42 @@ def test_doubtful_text_is_refused_with_its_cause(read, text, cause):
         read(text)
 
 
-def test_a_spreadsheets_title_and_blank_rows_are_skipped(read):
-    assert read("Velocity,,\n,,\n1,2,3\n4,5,6\n,,\n").tolist() == [[1, 2, 3], [4, 5, 6]]
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Velocity,\n,\n1.5,2\n3,4\n,\n",
+        '"1,5","2"\n"3","4,0"',
+        "1.5 2 ! top\n#TODO?\n3 4",
+        "RIFF zone\na b\n--- ---\n1.5 2\n3 4",
+        "Скорость продольных волн\n1.5 2\n3 4",
+    ],
+)
+def test_text_as_people_save_it(read, text):
+    assert read(text).tolist() == [[1.5, 2], [3, 4]]
+
+
+def test_plausible_raw_files_are_neither_text_nor_swapped_nor_scrambled(read):
+    y, x = np.mgrid[-1:1:20j, -1:1:100j]
+    constants = [np.full(x.shape, value) for value in (0.5, 0.7, 1.8, 2.0, 2.8, 3.3, 2050)]
+    for grid in (*constants, np.exp(-100 * (x**2 + y**2)), 2000 + 500 * y):
+        assert np.array_equal(read(grid.astype("<f4").tobytes(), x.shape), grid.astype("<f4"))
+
+
+def tiff(values, sample_format, photometric=1, deflate=False):
+    """One row, big-endian, which Pillow cannot be asked to write."""
+    data = zlib.compress(values.tobytes()) if deflate else values.tobytes()
+    tags = {256: values.size, 257: 1, 258: 8 * values.itemsize, 259: 8 if deflate else 1}
+    tags |= {262: photometric, 273: 134, 277: 1, 278: 1, 279: len(data), 339: sample_format}
+    entries = b"".join(struct.pack(">HHIHH", tag, 3, 1, value, 0) for tag, value in tags.items())
+    return b"MM\0*" + struct.pack(">IH", 8, len(tags)) + entries + bytes(4) + data
+
+
+def test_tiff_values_come_back_as_stored_or_not_at_all(read):
+    assert read(tiff(np.array([1, -2], "i1"), 2)).tolist() == [[1, -2]]
+    assert read(tiff(np.array([1, 100], "u1"), 1, photometric=0)).tolist() == [[1, 100]]
+    assert read(tiff(np.array([1500, 2.5], ">f4"), 3)).tolist() == [[1500, 2.5]]
+    with pytest.raises(ValueError, match="save it uncompressed"):
+        read(tiff(np.array([1500, 2.5], ">f4"), 3, deflate=True))
 
 
 def test_options_settle_doubts(read):

@@ -80,3 +80,10 @@ def test_percolation_is_a_seeded_fair_coin():
 def test_the_channel_has_the_area_of_its_formula():
     share = np.mean(ow.Problem(ow.media.channel(100), 256).a[0] == 100)
     assert 4 * share == pytest.approx(1.6 * 0.04, rel=0.02)
+
+
+def test_a_given_mesh_is_judged_in_each_direction():
+    mesh = ow.mesh.rectangle((64, 8))
+    assert ow.Problem(ow.Medium(np.ones((8, 64))), mesh).K.size == 1024
+    with pytest.warns(UserWarning, match="only 64 × 8"):
+        ow.Problem(ow.Medium(np.ones((64, 8))), mesh)

@@ -13,6 +13,7 @@ def bump(x, y):
     return (1 - x**2) * (1 - y**2) * np.exp(x)
 
 
+@pytest.mark.filterwarnings("ignore:the coarse space cannot hold")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("boundary", ["dirichlet", "neumann"])
 def test_the_ritz_error_is_orthogonal_to_the_space(rough_medium, method, boundary):
@@ -53,6 +54,11 @@ def test_a_change_of_units_changes_no_error(rng, method, boundary):
         return ow.relative_errors(coarse, problem.solve(source, [time]))
 
     assert errors(*10 ** rng.uniform(-6, 6, 3)) == pytest.approx(errors(1, 1, 1), rel=1e-4)
+
+
+def test_initial_data_too_narrow_for_the_space_warn(small):
+    with pytest.warns(UserWarning, match="cannot hold u0"):
+        ow.homogenize(small, 4).solve(None, [1], u0=lambda x, y: np.exp(-100 * (x**2 + y**2)))
 
 
 def test_the_whole_fine_space_gives_the_fine_solution():

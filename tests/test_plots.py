@@ -55,3 +55,13 @@ def test_the_guide_has_the_asked_slope(slope):
 def test_values_of_the_wrong_size_are_refused(small):
     with pytest.raises(ValueError, match="one entry for each"):
         ow.plots.field(small, np.ones(7))
+
+
+def test_nan_does_not_spoil_the_colour_scale(small):
+    values = np.where(small.nodes[:, 0] > 0, 50.0, np.nan)
+    assert ow.plots.field(small, values).images[0].get_clim() == (-50, 50)
+
+
+def test_fields_at_different_times_are_not_compared(small):
+    with pytest.raises(ValueError, match="times differ"):
+        ow.plots.compare(small.solve(None, [0.2]), small.solve(None, [1]))

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.interpolate import interp1d
 
 import owzh_lib as ow
 
@@ -79,3 +80,25 @@ def test_a_source_that_returns_nan_is_refused(small, source):
 def test_bad_sources_are_refused(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("g", [lambda x, y, t=0: t, np.vectorize(lambda x, y, t: t)])
+def test_a_third_argument_named_t_is_the_time(small, g):
+    assert small.load(ow.Source(g), 3.0).sum() == pytest.approx(12)
+
+
+def test_a_signal_is_not_sampled_past_the_last_time(small):
+    source = ow.Source(1.0, interp1d([0, 2.1], [1, 1]))
+    model, times = ow.homogenize(small, 2), np.linspace(0, 2.1, 11)
+    assert np.allclose(model.solve(source, times).values, model.solve(ow.Source(1.0), times).values)
+
+
+@pytest.mark.parametrize("function", [lambda x, y: math.sin(x), lambda x, y: 1 if x > 0 else 2])
+def test_functions_of_one_point_are_refused_with_the_way_round(small, function):
+    for use in (
+        lambda: small.solve(ow.Source(function), [1]),
+        lambda: small.solve(None, [1], u0=function),
+        lambda: ow.Problem(ow.Medium(function), 4),
+    ):
+        with pytest.raises(ValueError, match=r"two arrays.*np\.where"):
+            use()
