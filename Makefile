@@ -26,9 +26,8 @@ lab: $(READY)
 	$(BIN)/jupyter lab notebooks/00_first_look.ipynb --ServerApp.root_dir=.
 
 notebooks: $(READY)
-	$(BIN)/jupyter nbconvert --to notebook --execute --inplace \
-		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.coalesce_streams=True \
-		$(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --to notebook --inplace --execute --ExecutePreprocessor.record_timing=False $(NOTEBOOKS)
+	$(BIN)/jupyter nbconvert --to notebook --inplace --coalesce-streams $(NOTEBOOKS)
 
 bench: .venv-bench/.ready
 	.venv-bench/bin/python benchmarks/run.py $(ARGS)
