@@ -96,6 +96,7 @@ def _read(stream: Any, shape: Any, options: dict[str, Any]) -> tuple[str, Any]:
     kind = _kind(head, options["dtype"])
     if kind in ("SEG-Y", "text") and shape and stream.seek(0, os.SEEK_END) == 4 * math.prod(shape):
         # Raw floats can look like a SEG-Y header or like letters, but not like digits throughout.
+        # The share must exceed three bytes in four: the float 2.8 is stored as "333@".
         stream.seek(max(0, stream.tell() - 200))
         tail = stream.read().replace(b"\0", b"")
         numeric = len(re.findall(rb"[-+\d\s.,;eED]", tail)) > 0.76 * len(tail)
@@ -337,7 +338,7 @@ def _text(stream: Any, skip_rows: int | None, decimal: str | None) -> Any:
     if skip_rows is None:
         _refuse_labels(data, rows.get(first - 1))
     if decimal is None:
-        _refuse_thousands([lines[n] for n in data], separator)
+        _refuse_thousands([lines[n] for n in data], list(data.values()), separator)
     numbers = " ".join(map(" ".join, data.values())).lower().replace("d", "e")
     if ("," in numbers or decimal == ",") and ("." in numbers or decimal == "."):
         raise ValueError("the numbers mix commas with decimal points; remove thousands separators")
@@ -436,7 +437,7 @@ def _refuse_labels(data: dict[int, list[str]], header: list[str] | None) -> None
         )
 
 
-def _refuse_thousands(lines: list[str], separator: str | None) -> None:
+def _refuse_thousands(lines: list[str], rows: list[list[str]], separator: str | None) -> None:
     """Refuse a file in which every comma within a number could be grouping thousands."""
     text = "\n".join(lines)
     if separator == "," and '"' not in text:
@@ -448,7 +449,7 @@ def _refuse_thousands(lines: list[str], separator: str | None) -> None:
                 "or remove the commas that separate thousands"
             )
         return
-    cells = [cell for line in lines for cell in _cells(line, separator) if cell]
+    cells = [cell for row in rows for cell in row if cell]
     marked = [cell for cell in cells if "," in cell]
     if separator == ";" and len(marked) == len(cells):  # the usual form of decimal commas
         return
