@@ -27,22 +27,22 @@ from . import (
     splines,
     stepping,
 )
-from ._checks import AccuracyWarning
-from .coarse.model import Model, homogenize
+from ._validate import AccuracyWarning
 from .effective.medium import effective_medium
+from .effective.periodic import effective_tensor
 from .effective.result import Upscaled, load_medium
 from .effective.upscaling import upscale
 from .files.gathers import write_segy
 from .files.grid import read_grid
-from .fine.problem import Problem
-from .fine.solution import Solution
-from .harmonic.coordinates import harmonic_coordinates, local_harmonic_coordinates
-from .harmonic.cordes import CordesNumbers, cordes_numbers
-from .harmonic.periodic import effective_tensor
-from .measure.errors import ErrorHistory, Errors, error_history, relative_errors
-from .measure.tables import Table, error_table
 from .media.medium import Medium
+from .method.coordinates import harmonic_coordinates, local_harmonic_coordinates
+from .method.cordes import CordesNumbers, cordes_numbers
+from .method.errors import ErrorHistory, Errors, error_history, relative_errors
+from .method.model import Model, homogenize
+from .method.problem import Problem
+from .method.solution import Solution
 from .sources.source import Source
+from .tables import Table, error_table
 
 if TYPE_CHECKING:
     from . import plots

@@ -51,7 +51,7 @@ def test_a_folder_imports_only_from_those_above_it():
 def test_no_modules_name_each_other_in_a_circle():
     graph = {module: set(imports_of(module)) for module in MODULES}
     order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert order.index("owzh_lib.fine.solution") < order.index("owzh_lib.fine.problem")
+    assert order.index("owzh_lib.method.solution") < order.index("owzh_lib.method.problem")
 
 
 def test_private_attributes_stay_in_their_folder():

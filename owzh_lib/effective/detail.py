@@ -8,11 +8,11 @@ import numpy as np
 
 from .. import limits
 from .._types import Array, Extent, Indices, Matrix
-from ..fine import matched
-from ..fine.boundary import SIDES, sides_of
-from ..fine.problem import Problem
 from ..media.medium import Material, Medium
-from ..spaces.splines import hats
+from ..method.boundary import SIDES, sides_of
+from ..method.problem import Problem
+from ..method.splines import hats
+from ..pml import solver as matched
 from . import tensors
 from .pixels import Pixels
 

@@ -9,9 +9,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from .._types import Array, Extent, Matrix
-from ..fine.problem import Problem
-from ..fine.run import Run
 from ..media.medium import Material, Medium
+from ..method.excitation import Run
+from ..method.problem import Problem
 from .detail import Detail
 
 

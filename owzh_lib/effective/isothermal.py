@@ -13,10 +13,10 @@ from scipy.ndimage import gaussian_filter
 from .. import _large
 from .._linear import block, solve_once
 from .._types import Array, Extent
-from ..fine import assembly
 from ..media.medium import Material
 from ..mesh.geometry import Geometry, cross
 from ..mesh.shapes import rectangle
+from ..method import assembly
 from . import tensors
 from .averaging import BLUR, mean_inertia
 from .spread import Spread

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Cells, Extent
-from ..fine.boundary import sides_of
 from ..media.medium import Material, Medium
+from ..method.boundary import sides_of
 from . import isothermal, tensors
 from .detail import Pixelated
 from .piece import Piece, Sums
@@ -81,15 +81,15 @@ def effective_medium(
             f"medium must be a Medium, got {type(medium).__name__}; use Medium(a) for an array, "
             "or upscale for a Problem"
         )
-    cells = _checks.cell_counts(cells)
-    _checks.node_limit((cells[0] + 1) * (cells[1] + 1))
+    cells = _validate.cell_counts(cells)
+    _validate.node_limit((cells[0] + 1) * (cells[1] + 1))
     sides_of(boundary)  # refuses a bad one before the work
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise ValueError(
             f"executor must be a running executor, such as ProcessPoolExecutor(2), got {executor!r}"
         )
     boundary = boundary if isinstance(boundary, str) else dict(boundary)
-    grid = pixels_of(medium, _checks.extent(extent), pixels)
+    grid = pixels_of(medium, _validate.extent(extent), pixels)
     return _of_pixels(grid, boundary, isotropic, cells, executor)
 
 
@@ -100,7 +100,7 @@ def _of_pixels(
     cells: tuple[int, int],
     executor: Executor | None = None,
 ) -> Upscaled:
-    _checks.node_limit((cells[0] + 1) * (cells[1] + 1))  # a check comes here with more cells
+    _validate.node_limit((cells[0] + 1) * (cells[1] + 1))  # a check comes here with more cells
     grid = pixels.split_for(cells)
     pieces = pieces_of(grid, cells, executor)
     excess_stiffness = float(np.mean([piece.excess_stiffness for piece in pieces.values()]))

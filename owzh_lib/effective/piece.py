@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._types import Array
-from ..fine import bounds
+from ..accuracy import bounds
 from . import schemes
 from .averaging import BLUR, mean_inertia, mean_tensor
 from .pixels import Pixels

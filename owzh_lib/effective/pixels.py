@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _large
+from .. import _large, _validate
 from .._types import Array, Cells, Extent, SpaceFunction
-from ..harmonic.coordinates import shared_tilt_of
 from ..media.coefficients import require_valid
 from ..media.medium import Material, Medium
+from ..method.coordinates import shared_tilt_of
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def pixels_of(medium: Medium, extent: Extent, counts: Cells | None) -> Pixels:
     if counts is None:
         nx, ny = _own_counts(medium)
     else:
-        nx, ny = _checks.cell_counts(counts, "pixels")
+        nx, ny = _validate.cell_counts(counts, "pixels")
     _require_room(nx, ny)
     medium.warn_if_finer_than((nx, ny), "pixels")
 
@@ -126,7 +126,7 @@ def _sampled(name: str, function: SpaceFunction, counts: tuple[int, int], extent
     values = np.empty((rows.size, columns.size))
     for strip in _large.strips(values.shape):
         x, y = np.meshgrid(columns, rows[strip])
-        values[strip] = _checks.call(name, function, x.ravel(), y.ravel()).reshape(x.shape)
+        values[strip] = _validate.call(name, function, x.ravel(), y.ravel()).reshape(x.shape)
     require_valid(name, values)
     return values
 

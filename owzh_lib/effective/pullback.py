@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Initial, Matrix, SpaceFunction
-from ..fine.problem import Problem
-from ..fine.verdict import warn_if_lost
+from ..accuracy.comparison import warn_if_lost
 from ..mesh.geometry import Geometry
 from ..mesh.shapes import rectangle
+from ..method.problem import Problem
 from ..sources.source import Source, terms_of
 from ..sources.terms import Load, Term
 from .detail import Detail
@@ -47,7 +47,7 @@ class Pullback:
     def to_grid(self, points: ArrayLike) -> Array:
         """F at (n, 2) points."""
         self._outline.probes(points)  # refuses a point outside the domain
-        probes = self._fine.probes(_checks.point_list(points))
+        probes = self._fine.probes(_validate.point_list(points))
         return self._inside(probes @ self._coordinates)
 
     def field(self, amplitudes: Array) -> Array:

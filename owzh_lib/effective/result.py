@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Extent, Initial
-from ..fine import verdict
-from ..fine.problem import Problem
-from ..fine.resolution import GOOD_ENOUGH
-from ..fine.solution import Solution
+from ..accuracy import comparison as verdict
+from ..accuracy.resolution import GOOD_ENOUGH
 from ..media.medium import Material
+from ..method.problem import Problem
+from ..method.solution import Solution
 from ..sources.source import Source
 from . import storage
 from .detail import Detail, Remembered
@@ -182,7 +182,7 @@ class Upscaled:
         """
         if source is None and u0 is None and v0 is None:
             raise ValueError("estimate_error needs a source or initial data, got None")
-        times = _checks.output_times(times)
+        times = _validate.output_times(times)
         if points is None:
             times, points = times[-1:], _scattered_points(self._fine.extent)
         other = self._richer or self._poorer
@@ -217,7 +217,7 @@ class Upscaled:
         finer = np.sqrt(error / GOOD_ENOUGH)
         mx, my = self._asked_cells()
         wanted = tuple(count if count == 1 else math.ceil(finer * count) for count in (mx, my))
-        _checks.doubt(
+        _validate.doubt(
             f"the answer on {mx} × {my} cells {words}. Give {self._fine.call} more of them, "
             f"cells={wanted} or so, or use {self._fine.otherwise}"
         )

@@ -19,10 +19,10 @@ from scipy.ndimage import gaussian_filter
 from .. import _linear
 from .._linear import block, solve_on_checkerboard, solve_once
 from .._types import Array, Matrix
-from ..fine import assembly
-from ..harmonic.coordinates import gradients_of, metric, unbalanced_forces
 from ..mesh.geometry import Geometry
 from ..mesh.shapes import rectangle
+from ..method import assembly
+from ..method.coordinates import gradients_of, metric, unbalanced_forces
 from .pixels import Pixels
 
 SCREENING = 2  # the distance, in coarse cells, at which the spring takes over

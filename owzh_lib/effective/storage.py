@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.io import netcdf_file
 
-from .. import _checks, limits
+from .. import _validate, limits
 from .._types import Array, Extent
 from ..files.replacing import replacing
-from ..fine.boundary import SIDES, sides_of
 from ..media.medium import Material
+from ..method.boundary import SIDES, sides_of
 from .detail import Summary
 
 FORMAT = "owzh_lib effective medium"
@@ -142,13 +142,13 @@ def _parts(file: Any) -> Parts:
     dashpots = {side: arrays[f"impedance_{side}"] for side in SIDES if sides[side] == "absorbing"}
     beyond = {side: arrays[f"beyond_{side}"] for side in SIDES if sides[side] == "matched"}
     rows, columns = arrays["moved_x"].shape
-    extent = _checks.extent(arrays["fine_extent"])
+    extent = _validate.extent(arrays["fine_extent"])
     excess = arrays["excess_stiffness"][0]
     fine = Summary((columns - 1, rows - 1), extent, sides, dashpots, beyond, excess)
 
     a = np.array([arrays["a_xx"], arrays["a_xy"], arrays["a_yy"]])
     coordinates = np.column_stack([arrays["moved_x"].ravel(), arrays["moved_y"].ravel()])
-    image = _checks.extent(arrays["extent"]) if "density" in arrays else None
+    image = _validate.extent(arrays["extent"]) if "density" in arrays else None
     parts = Parts(fine, Material(a, arrays["K"], arrays["damping"]), coordinates, image)
     # The checksum covers the numbers. This covers their names and their shapes.
     shapes = {name: values.shape for name, (_, values) in _variables(parts).items()}

@@ -13,13 +13,13 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Cells
-from ..fine import assembly
-from ..fine.problem import Problem
-from ..harmonic.coordinates import gradients_of, harmonic_coordinates, jacobian_determinant, metric
 from ..media.medium import Material
 from ..mesh.geometry import Geometry
+from ..method import assembly
+from ..method.coordinates import gradients_of, harmonic_coordinates, jacobian_determinant, metric
+from ..method.problem import Problem
 from . import tensors
 from .averaging import BLUR, mean_inertia, mean_tensor
 from .detail import Meshed
@@ -59,9 +59,9 @@ def upscale(problem: Problem, cells: Cells, coordinates: str = "harmonic") -> Up
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be a Problem, got {type(problem).__name__}")
-    _checks.choice("coordinates", coordinates, ("harmonic", "physical"))
-    mx, my = _checks.cell_counts(cells)
-    _checks.node_limit((mx + 1) * (my + 1))
+    _validate.choice("coordinates", coordinates, ("harmonic", "physical"))
+    mx, my = _validate.cell_counts(cells)
+    _validate.node_limit((mx + 1) * (my + 1))
     if not problem.geometry.is_rectangle:
         raise ValueError(
             "upscale makes a grid, which can only cover a rectangle; use homogenize for this domain"

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 from .limit import as_floats
 
@@ -69,7 +69,7 @@ def evenly_spaced(line: Array) -> bool:
 
 def warn_if_uneven(name: str, coordinates: Array) -> None:
     if len(coordinates) > 2 and not evenly_spaced(coordinates):
-        _checks.warn(
+        _validate.warn(
             f"the file's {name} coordinates are not evenly spaced, but a Medium's cells are; "
             "interpolate the grid to even steps"
         )

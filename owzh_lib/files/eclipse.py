@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 from .declared import one_of
 from .keywords import is_deck, keywords
@@ -33,7 +33,7 @@ def read_eclipse(stream: Any, key: Any, skip_rows: int | None, decimal: str | No
         return _read_deck(stream, key)
     table = _read_table(stream, key, None, None)
     if re.fullmatch(r"PERM[XYZ]|PORO", title):
-        _checks.warn(f"no / closes {title}, so it was read as a table, and may be truncated")
+        _validate.warn(f"no / closes {title}, so it was read as a table, and may be truncated")
     return table
 
 
@@ -80,9 +80,9 @@ def _read_deck(stream: Any, key: Any) -> Array:
     others = (word for word, count in counts if count != values.size)
     unapplied = [word for word in others if not _GEOMETRY.fullmatch(word)]
     if unapplied:
-        _checks.warn(f"{_not_applied(unapplied)}; the values of {name} are as listed")
+        _validate.warn(f"{_not_applied(unapplied)}; the values of {name} are as listed")
     if inactive:
-        _checks.warn(f'{inactive:,} cells are inactive but keep their values; see key="ACTNUM"')
+        _validate.warn(f'{inactive:,} cells are inactive but keep their values; see key="ACTNUM"')
     return values.reshape(shape or -1)
 
 

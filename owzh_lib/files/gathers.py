@@ -5,7 +5,7 @@ import os
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Matrix
 from .replacing import replacing
 
@@ -47,8 +47,8 @@ def write_segy(
         The position (x, y) of the shot, or one for each shot, and those of the receivers, (n, 2).
         y is taken as depth.
     """
-    times = _checks.output_times(times)
-    receivers = _checks.point_list(receivers)
+    times = _validate.output_times(times)
+    receivers = _validate.point_list(receivers)
     start, interval = _clock(times)
     samples = _samples(traces, (times.size, len(receivers)))
     shots = _shots(source, len(samples))
@@ -95,9 +95,9 @@ def write_segy(
 
 
 def _shots(source: ArrayLike, count: int) -> Array:
-    positions = _checks.real_array("source", source)
+    positions = _validate.real_array("source", source)
     if count == 1 and positions.shape != (1, 2):
-        return np.array([_checks.position("source", source)])
+        return np.array([_validate.position("source", source)])
     if positions.shape != (count, 2) or not np.isfinite(positions).all():
         raise ValueError(
             f"source must be a finite (x, y) for each of the {count} shots in traces, "
@@ -140,7 +140,7 @@ def _clock(times: Array) -> tuple[int, int]:
 
 def _samples(traces: ArrayLike, shape: tuple[int, int]) -> Matrix:
     """The traces in single precision, as an array [shot, receiver, time]."""
-    values = _checks.real_array("traces", traces)
+    values = _validate.real_array("traces", traces)
     if values.shape[-2:] != shape or values.ndim > 3 or values.size == 0:
         raise ValueError(
             f"traces must be (times, receivers) = {shape}, got {values.shape}; "

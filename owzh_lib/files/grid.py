@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 from .coordinates import column_of, warn_of_coordinates
 from .declared import Stored
@@ -63,18 +63,18 @@ def read_grid(
     decimal
         The decimal mark of a text file, ``"."`` or ``","``, where that is ambiguous.
     """
-    _checks.choice("axes", axes, ("yx", "xy"))
+    _validate.choice("axes", axes, ("yx", "xy"))
     if shape is not None:
         if np.shape(shape) != (2,):
             raise ValueError(f"shape must be two whole numbers, got {shape!r}")
-        shape = (_checks.count("shape", shape[0]), _checks.count("shape", shape[1]))
+        shape = (_validate.count("shape", shape[0]), _validate.count("shape", shape[1]))
         within_limit(shape)
     if column is not None:
-        column = _checks.count("column", column, least=0)
+        column = _validate.count("column", column, least=0)
     if skip_rows is not None:
-        skip_rows = _checks.count("skip_rows", skip_rows, least=0)
+        skip_rows = _validate.count("skip_rows", skip_rows, least=0)
     if decimal is not None:
-        decimal = _checks.choice("decimal", decimal, (".", ","))
+        decimal = _validate.choice("decimal", decimal, (".", ","))
     options = {"key": key, "dtype": dtype, "skip_rows": skip_rows, "decimal": decimal}
 
     with open(path, "rb") as file:
@@ -99,7 +99,7 @@ def read_grid(
 
     # The file's own axes, if it names them, overrule the user's.
     if axes == "xy" and stored.axes == "yx":
-        _checks.warn('axes="xy" was not followed: the file says that its rows run along x')
+        _validate.warn('axes="xy" was not followed: the file says that its rows run along x')
     if (stored.axes or axes) == "xy":
         values = values.T
     return np.ascontiguousarray(values)
@@ -142,7 +142,7 @@ def _arranged(values: Array, shape: Any) -> Array:
     given = roughness(grid)
     other = roughness(values.reshape(shape[::-1]))
     if min(shape) >= 16 and given > 3 * other > 0 and roughness(grid.T):
-        _checks.warn(f"the grid is much smoother with shape={shape[::-1]}; check shape and axes")
+        _validate.warn(f"the grid is much smoother with shape={shape[::-1]}; check shape and axes")
     return grid
 
 

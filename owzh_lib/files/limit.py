@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _large, limits
+from .. import _large, _validate, limits
 
 
 def within_limit(shape: tuple[int, ...]) -> None:
@@ -41,7 +41,7 @@ def as_floats(stored: Any) -> Any:
     """In double precision; but a large grid in single, if that holds its numbers exactly."""
     if is_large(stored) and np.can_cast(stored.dtype, np.float32):
         return stored.astype(np.float32, copy=not stored.flags.writeable)
-    return _checks.real_array("the array", stored)
+    return _validate.real_array("the array", stored)
 
 
 def thinned(values: Any) -> Any:

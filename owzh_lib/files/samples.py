@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks, _large
+from .. import _large, _validate
 from .._types import Array
 from .limit import is_large, thinned
 from .raw import look_swapped, number_type
@@ -36,7 +36,9 @@ def sample_type(code: int, dtype: Any, order: str) -> str:
             "floats, or pass dtype='ibm' or dtype='f4' if they are floats already"
         )
     if code not in FORMATS:
-        _checks.warn(f"SEG-Y has no sample format {code}, so IBM floats are assumed; or pass dtype")
+        _validate.warn(
+            f"SEG-Y has no sample format {code}, so IBM floats are assumed; or pass dtype"
+        )
     return order + FORMATS.get(code, "ibm")
 
 
@@ -92,7 +94,7 @@ def warn_if_mislabelled(data: Any, kind: str) -> None:
 
 def warn_if_swapped(values: Any) -> None:
     if values.dtype.kind == "f" and look_swapped(values, values.byteswap()):
-        _checks.warn(
+        _validate.warn(
             f"the samples look byte-swapped; try dtype={values.dtype.newbyteorder().str!r}"
         )
 
@@ -119,7 +121,7 @@ def _warn(*readings: tuple[str, str, Array]) -> None:
         f"{name} floats (dtype={dtype!r}), from {values.min():,.6g} to {values.max():,.6g}"
         for name, dtype, values in readings
     )
-    _checks.warn(
+    _validate.warn(
         f"the samples were read as the header says, as {said}, but they look like {found}; "
         "pass the dtype that is right"
     )

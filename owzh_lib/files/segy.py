@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks, _large, limits
+from .. import _large, _validate, limits
 from .declared import Stored
 from .limit import size_up_to, within_limit
 from .raw import look_swapped
@@ -87,7 +87,7 @@ def read_segy(stream: Any, dtype: Any) -> Stored:
     if layout.kind[1:] in ("f4", "f8"):
         warn_if_swapped(values)
     if values.dtype.kind != "f" and headers[:, 168:170].any():
-        _checks.warn("the traces' weighting factors (bytes 169 and 170) are not applied")
+        _validate.warn("the traces' weighting factors (bytes 169 and 170) are not applied")
     return Stored(values, "xy")
 
 
@@ -176,7 +176,7 @@ def _size_of_traces(stream: Any, layout: _Layout) -> int:
     around = layout.start + layout.trailer
     size = size_up_to(stream, most + around) - around
     within_limit((size // layout.stride, samples))
-    _checks.memory_limit("the traces", size // 8, 1, "keep fewer of them")
+    _validate.memory_limit("the traces", size // 8, 1, "keep fewer of them")
     return size
 
 

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 from .declared import physical
 from .limit import within_text_limit
@@ -91,5 +91,5 @@ def _body(
     widths = {len(cells) for cells in rows.values()}
     if len(widths) > 1:
         raise ValueError(f"{fault}; mend the header")
-    _checks.warn(f"{fault}, so each line was taken as a row")
+    _validate.warn(f"{fault}, so each line was taken as a row")
     return values.reshape(len(rows), -1)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .. import _checks
+from .. import _validate
 from .declared import physical
 from .limit import plain_file, within_limit
 from .pictures import (
@@ -43,7 +43,7 @@ def read_tiff(stream: Any, key: Any) -> Any:
         try:
             with tifffile.TiffFile(file, name="grid", **_PLAIN) as tiff:
                 page, masks = _full_page(tiff)
-                band = 0 if key is None else _checks.count("key, the band,", key, least=0)
+                band = 0 if key is None else _validate.count("key, the band,", key, least=0)
                 pixels = _pixels(file, page)
                 stored = _band(page, pixels, band, by_default=key is None)
                 values = _values(page, stored, band)
@@ -71,7 +71,7 @@ def _full_page(tiff: Any) -> tuple[Any, list[Any]]:
     if any(tiff.filehandle.read(tiff.tiff.offsetsize)):
         raise EOFError("its later images are missing")
     if len(images) > 1 or re.search(r'"truncated": true|images=(?!1\b)\d', page.description):
-        _checks.warn("the file is a stack of images, and only the first was read")
+        _validate.warn("the file is a stack of images, and only the first was read")
     size = page.imagelength, page.imagewidth
     masks = [mask for mask in pages if mask.is_mask and mask is not page]
     return page, [mask for mask in masks if (mask.imagelength, mask.imagewidth) == size]
@@ -174,7 +174,9 @@ def _band(page: Any, pixels: Any, band: int, by_default: bool) -> Any:
         choice = f"; choose one with key=0 to key={stored - 1}"
         if count < stored:
             choice += ", after pip install imagecodecs"
-        _checks.warn(f"the image has {page.samplesperpixel} bands, and the first was read{choice}")
+        _validate.warn(
+            f"the image has {page.samplesperpixel} bands, and the first was read{choice}"
+        )
     return pixels[..., 0]
 
 

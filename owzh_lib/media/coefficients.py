@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _large
+from .. import _large, _validate
 from .labels import obeying_labels
 
 
@@ -29,10 +29,10 @@ def _kept(name: str, field: Any) -> Any:
     try:
         values = np.asanyarray(field)
     except ValueError:
-        return _checks.real_array(name, field)  # which names the fault
+        return _validate.real_array(name, field)  # which names the fault
     is_plain = values.dtype.kind in "biuf" and values.itemsize <= 8 and not np.ma.is_masked(values)
     if values.ndim != 2 or not is_plain:
-        return _checks.real_array(name, field)
+        return _validate.real_array(name, field)
     if isinstance(values, np.memmap) and values.filename and values.size > _large.STRIP:
         return np.asarray(values)
     return np.array(values)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 
 # Of two axes, the one that comes first here runs along x.
@@ -60,7 +60,7 @@ def _in_rising_order(label: str, coordinates: Array, values: Array, axis: int) -
     even = np.linspace(rising[0], rising[-1], rising.size)
     spacing = np.ptp(even) / max(rising.size - 1, 1)
     if np.abs(rising - even).max() > 0.25 * spacing:
-        _checks.warn(
+        _validate.warn(
             f"{label} coordinates are unevenly spaced, but its cells are taken as equal; "
             "interpolate it onto an even grid first"
         )

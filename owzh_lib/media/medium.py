@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._printing import printable
 from .._types import Array, Extent, SpaceFunction
 from ..mesh.geometry import Geometry
@@ -118,7 +118,7 @@ class Medium:
     def warn_if_finer_than(self, counts: tuple[int, int], argument: str) -> None:
         for name, (nx, ny) in self.arrays.items():
             if nx > counts[0] or ny > counts[1]:
-                _checks.doubt(
+                _validate.doubt(
                     f"the array {name} has {nx} × {ny} cells (nx × ny) but the mesh only "
                     f"{counts[0]} × {counts[1]}, so sampling loses its small features. Use "
                     f"{argument}=({nx}, {ny}), and check that the array is [iy, ix] and not its "
@@ -164,7 +164,7 @@ class Medium:
 
 def _values_at(name: str, field: Any, extent: Extent, x: Array, y: Array) -> Array:
     if callable(field):
-        return _checks.call(name, field, x, y)
+        return _validate.call(name, field, x, y)
     if field.ndim == 0:
         return np.broadcast_to(field, x.shape)
     x0, x1, y0, y1 = extent

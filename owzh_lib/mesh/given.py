@@ -9,7 +9,7 @@ import skfem
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from .. import _checks
+from .. import _validate
 from .geometry import Geometry, cross
 
 
@@ -23,7 +23,7 @@ def geometry_of(mesh: Any) -> Geometry:
                 "coordinates that you mean, as in skfem.MeshTri(mesh.p[[0, 2]], mesh.t)"
             )
         mesh = skfem.MeshTri(mesh.p[:2].copy(), mesh.t, sort_t=False, validate=False)
-    _checks.node_limit(mesh.p.shape[1])
+    _validate.node_limit(mesh.p.shape[1])
     geometry = Geometry(mesh)
 
     flat = np.count_nonzero(~(geometry.areas > 0))  # an area of NaN counts too
@@ -89,7 +89,7 @@ def _warn_of_overlaps(geometry: Geometry) -> None:
     twice = steps[1:][np.diff(steps) == 0]
     if twice.size:
         x, y = geometry.nodes[twice[0] // geometry.size]
-        _checks.doubt(
+        _validate.doubt(
             f"the mesh has triangles that overlap, first at (x, y) = ({x:g}, {y:g}), so the "
             "medium counts twice there. Remove repeated triangles, or untangle the nodes"
         )
@@ -110,7 +110,7 @@ def _warn_of_seams(geometry: Geometry) -> None:
     cut = np.flatnonzero((touches & is_another).any(axis=1))
     if cut.size:
         x, y = middles[cut[0]]
-        _checks.doubt(
+        _validate.doubt(
             f"the mesh has a seam, first at (x, y) = ({x:g}, {y:g}): triangles meet there without "
             "sharing their nodes, so waves see a wall. Unless you mean a crack, merge doubled "
             "nodes with mesh.remove_duplicate_nodes(), and leave no node in the middle of an edge"

@@ -3,7 +3,7 @@
 import numpy as np
 import skfem
 
-from .. import _checks
+from .. import _validate
 from .._types import Cells, Extent
 
 
@@ -17,9 +17,9 @@ def rectangle(cells: Cells, extent: Extent = (-1, 1, -1, 1)) -> skfem.MeshTri:
     >>> mesh.p.shape, mesh.t.shape
     ((2, 15), (3, 16))
     """
-    nx, ny = _checks.cell_counts(cells)
-    _checks.node_limit((nx + 1) * (ny + 1))
-    x0, x1, y0, y1 = _checks.extent(extent)
+    nx, ny = _validate.cell_counts(cells)
+    _validate.node_limit((nx + 1) * (ny + 1))
+    x0, x1, y0, y1 = _validate.extent(extent)
 
     x, y = np.meshgrid(np.linspace(x0, x1, nx + 1), np.linspace(y0, y1, ny + 1))
     nodes = np.array([x.ravel(), y.ravel()])
@@ -39,7 +39,7 @@ def rectangle(cells: Cells, extent: Extent = (-1, 1, -1, 1)) -> skfem.MeshTri:
 
 def disc(refinements: int = 7) -> skfem.MeshTri:
     """The unit disc, as ``4 ** (refinements + 1)`` triangles with their outer nodes on its rim."""
-    refinements = _checks.count("refinements", refinements)
+    refinements = _validate.count("refinements", refinements)
     # There are about half as many nodes as triangles. The cap keeps the power quick to compute.
-    _checks.node_limit(2 * 4 ** min(refinements, 32))
+    _validate.node_limit(2 * 4 ** min(refinements, 32))
     return skfem.MeshTri.init_circle(refinements)

@@ -14,12 +14,12 @@ import numpy as np
 from IPython.display import HTML
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Cells
-from ..fine.problem import Problem
+from ..method.problem import Problem
+from ..method.spaces import spline_count, unit_coordinates
 from ..sources.catalogue import gaussian
 from ..sources.wavelets import ricker
-from ..spaces.composed import spline_count, unit_coordinates
 from . import embed, maps
 
 # Past these a frame takes too long to look like motion, and the page too long to load.
@@ -80,7 +80,7 @@ def wave_lab(
 
     media = []
     for name, one in named.items():
-        medium = _exported(one, _checks.cell_counts(cells), frequency, width)
+        medium = _exported(one, _validate.cell_counts(cells), frequency, width)
         medium.update(_for_painting(one) if paint else _as_it_is(one))
         medium["name"] = str(name)
         media.append(medium)
@@ -133,8 +133,8 @@ def _exported(
     if frequency is None:
         speed = geometry.sides.max() / problem.crossing_time
         frequency = float(f"{speed / (6 * coarse_cell):.2g}")
-    frequency = _checks.positive("frequency", frequency)
-    width = _checks.positive("width", 0.8 * coarse_cell if width is None else width)
+    frequency = _validate.positive("frequency", frequency)
+    width = _validate.positive("width", 0.8 * coarse_cell if width is None else width)
     if width < fine_cell / 2:
         raise ValueError(
             f"width must be at least half a fine cell, {fine_cell / 2:g}, got {width:g}"
@@ -144,7 +144,7 @@ def _exported(
     longest_step = 1 / max(100 * _FASTEST * frequency, 5 * problem.material.damping.max())
     dt = min(0.99 * problem.stable_step, longest_step)
     duration = 3 / frequency
-    _checks.step_count(duration, dt)
+    _validate.step_count(duration, dt)
     trial = gaussian(geometry.nodes.mean(axis=0), width, ricker(frequency))
     parts = problem.resolution.parts(problem.run(trial, [duration]), dt)
     problem.resolution.warn_if_coarse(parts, dt, duration)

@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Cells
-from ..fine.problem import Problem
-from ..fine.solution import Solution
-from ..harmonic.coordinates import harmonic_coordinates
+from ..method.coordinates import harmonic_coordinates
+from ..method.problem import Problem
+from ..method.solution import Solution
 from .page import axes_or_new, colour_bar, panels, symmetric
 
 
@@ -48,7 +48,7 @@ def magnitude(
     depth: bool = False,
 ) -> Axes:
     """A positive quantity, on nodes or triangles, with a logarithmic colour scale."""
-    values = _checks.real_array("values", values)
+    values = _validate.real_array("values", values)
     if not (values > 0).any():
         raise ValueError("a logarithmic scale needs positive values; use plots.field for others")
     ax = axes_or_new(ax)
@@ -86,7 +86,7 @@ def medium(
     a = (a11 + a22) / 2
     K = problem.material.K
     maps = {"a": a, "K": K, "velocity": np.sqrt(a * K), "density": 1 / a}
-    values = maps[_checks.choice("show", show, maps)]
+    values = maps[_validate.choice("show", show, maps)]
     return magnitude(problem, values, ax, title=title, label=show, limits=limits, depth=depth)
 
 
@@ -182,7 +182,7 @@ def level_lines(
     geometry = problem.geometry
     x, y = geometry.points
     scaled = geometry.to_unit_square(_coordinates(problem, coordinates))
-    for values, count in zip(scaled.T, _checks.cell_counts(cells), strict=True):  # F₁, then F₂
+    for values, count in zip(scaled.T, _validate.cell_counts(cells), strict=True):  # F₁, then F₂
         levels = np.arange(1, count) / count
         look: Any = {"levels": levels, "colors": color, "linewidths": 1.0}
         if problem.cells is None:

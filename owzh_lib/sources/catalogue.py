@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfc
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 from .source import Source, terms_of
 
@@ -42,8 +42,8 @@ def gaussian(
 
     The factor in front is the paper's. It makes the integral over the plane √(2π) σ, not 1.
     """
-    center = _checks.position("center", center)
-    width = _checks.positive("width", width)
+    center = _validate.position("center", center)
+    width = _validate.positive("width", width)
     return Source(Bell(center, width), time)
 
 
@@ -84,5 +84,5 @@ def point(position: ArrayLike, time: Callable[..., Any] | None = None) -> Source
     """
     # Let Source check the time function, and then put the point in place of the space factor.
     (term,) = terms_of(Source(1.0, time))
-    position = _checks.position("position", position)
+    position = _validate.position("position", position)
     return Source.of_terms(replace(term, space=position))

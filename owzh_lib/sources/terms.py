@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
+from .. import _validate
 from .._linear import peak_of
 from .._progress import progress
 from .._types import Array, Matrix
@@ -61,7 +61,7 @@ class Term:
             result = self.time(t)
         except (TypeError, ValueError):  # written for one t at a time, with `if` or `math`
             result = [self.time(one) for one in t]
-        values = _checks.broadcast("the source's time function", result, t)
+        values = _validate.broadcast("the source's time function", result, t)
         if not np.isfinite(values).all():
             first = t[~np.isfinite(values)][0]
             raise ValueError(f"the source's time function is NaN or infinite at t = {first:g}")
@@ -90,13 +90,15 @@ class Term:
         def snapshot(x: Array, y: Array) -> Any:
             return self.space(x, y, t)
 
-        return self.scale * _checks.evaluate(f"the source at t = {t:g}", snapshot, x, y)
+        return self.scale * _validate.evaluate(f"the source at t = {t:g}", snapshot, x, y)
 
     def load(self, geometry: Geometry) -> Array:
         """∫ space · Nᵢ for each fine hat function Nᵢ. For a Dirac mass that is Nᵢ at the point."""
         if self.is_point:
             return geometry.probes(self.space).toarray()[0]
-        return geometry.weights * _checks.evaluate("the source", self.space, geometry.x, geometry.y)
+        return geometry.weights * _validate.evaluate(
+            "the source", self.space, geometry.x, geometry.y
+        )
 
     def frequency(self, geometry: Geometry, end: float) -> float:
         """The main angular frequency up to t = `end`."""

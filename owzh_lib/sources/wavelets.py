@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array
 
 
@@ -19,7 +19,7 @@ def ricker(f0: float, delay: float = 0) -> Callable[[ArrayLike], Array]:
     """
     if not isinstance(delay, Real) or not np.isfinite(delay):
         raise ValueError(f"delay must be a finite number, got {delay!r}")
-    return Ricker(_checks.positive("f0", f0), float(delay))
+    return Ricker(_validate.positive("f0", f0), float(delay))
 
 
 def sampled(times: ArrayLike, values: ArrayLike) -> Callable[[ArrayLike], Array]:
@@ -31,8 +31,8 @@ def sampled(times: ArrayLike, values: ArrayLike) -> Callable[[ArrayLike], Array]
     >>> sampled([1, 2, 4], [2, 4, 0])([0, 1.5, 3, 5])
     array([0., 3., 2., 0.])
     """
-    knots = _checks.real_array("times", times)
-    heights = _checks.real_array("values", values)
+    knots = _validate.real_array("times", times)
+    heights = _validate.real_array("values", values)
     if knots.ndim != 1 or knots.size < 2 or heights.shape != knots.shape:
         raise ValueError(
             "times and values must be two lists of one length, at least 2, "
@@ -99,7 +99,7 @@ def warn_if_cut_off(wavelet: Ricker | Sampled) -> None:
         remedy = "Give ricker a delay of 0 or more"
         if isinstance(wavelet, Sampled):
             remedy = f"Add {-first:.3g} to the times of sources.sampled"
-        _checks.doubt(
+        _validate.doubt(
             f"the wavelet begins at t = {first:.3g}, but a solve starts at t = 0, so {lost:.0%} of "
             f"it is lost. {remedy}, and shift the output times by as much"
         )

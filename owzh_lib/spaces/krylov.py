@@ -13,13 +13,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._linear import block, factorize
 from .._progress import progress
 from .._types import Array, Cells, Matrix
-from ..fine.problem import Problem
-from . import splines
-from .composed import spline_count
+from ..method import splines
+from ..method.problem import Problem
+from ..method.spaces import spline_count
 
 
 def krylov(problem: Problem, load: ArrayLike, frequency: float, vectors: int) -> Array:
@@ -31,12 +31,12 @@ def krylov(problem: Problem, load: ArrayLike, frequency: float, vectors: int) ->
     With damping, B = (A + ωC + ω²M)⁻¹, and the vectors span the derivatives of Bb in ω, as those
     above do without it.
     """
-    vectors = _checks.count("vectors", vectors)
-    _checks.unknown_limit(vectors, "use fewer vectors")
+    vectors = _validate.count("vectors", vectors)
+    _validate.unknown_limit(vectors, "use fewer vectors")
     held = vectors * (3 if problem.is_damped else 1)
-    _checks.memory_limit("the Krylov vectors", problem.geometry.size, held, "use fewer vectors")
+    _validate.memory_limit("the Krylov vectors", problem.geometry.size, held, "use fewer vectors")
     column = problem.nodal_columns("load", np.asarray(load)[..., None])
-    frequency = _checks.positive("frequency", frequency)
+    frequency = _validate.positive("frequency", frequency)
     return _sequence(problem, column, frequency, vectors)
 
 
@@ -44,9 +44,9 @@ def block_krylov(problem: Problem, cells: Cells, frequency: float, blocks: int) 
     """The same from all the plain splines as loads, so that it serves every smooth source."""
     size = spline_count(cells) * blocks
     remedy = "use fewer cells or blocks"
-    _checks.unknown_limit(size, remedy)
+    _validate.unknown_limit(size, remedy)
     held = size * (3 if problem.is_damped else 1)
-    _checks.memory_limit("the dense Krylov basis", problem.geometry.size, held, remedy)
+    _validate.memory_limit("the dense Krylov basis", problem.geometry.size, held, remedy)
     loads = problem.geometry.weights[:, None] * source_splines(problem, cells).toarray()
     return _sequence(problem, loads, frequency, blocks)
 

@@ -4,15 +4,14 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg import pinvh
 
-from .. import _checks
+from .. import _validate
 from .._linear import block, factorize
 from .._progress import progress
 from .._types import Array, Cells, Indices, Matrix
-from ..fine import assembly
-from ..fine.problem import Problem
-from ..harmonic.coordinates import fine_cells, refinement
-from . import splines
-from .composed import coarse_vertices, unit_coordinates
+from ..method import assembly, splines
+from ..method.coordinates import fine_cells, refinement
+from ..method.problem import Problem
+from ..method.spaces import coarse_vertices, unit_coordinates
 
 
 def lod(problem: Problem, cells: Cells, layers: int = 2) -> Matrix:
@@ -23,11 +22,13 @@ def lod(problem: Problem, cells: Cells, layers: int = 2) -> Matrix:
     corrector decays exponentially, so each coarse cell's share of it is computed on a small patch.
     """
     interpolation = quasi_interpolation(problem, cells)
-    layers = _checks.count("layers", layers)
-    mx, my = _checks.cell_counts(cells)
+    layers = _validate.count("layers", layers)
+    mx, my = _validate.cell_counts(cells)
     rx, ry = refinement(problem, cells)
     reach = min(2 * layers + 2, mx + 1) * min(2 * layers + 2, my + 1)
-    _checks.memory_limit("the LOD basis", problem.geometry.size, reach, "use fewer layers or cells")
+    _validate.memory_limit(
+        "the LOD basis", problem.geometry.size, reach, "use fewer layers or cells"
+    )
 
     points = unit_coordinates(problem, problem.geometry.nodes)
     hats = splines.tensor_bsplines(points, cells, degree=1)[:, coarse_vertices(problem, cells)]
@@ -58,7 +59,7 @@ def lod(problem: Problem, cells: Cells, layers: int = 2) -> Matrix:
 def quasi_interpolation(problem: Problem, cells: Cells) -> Matrix:
     """The matrix I: project in L² onto bilinears on each coarse cell, then average at vertices."""
     kept = coarse_vertices(problem, cells)
-    mx, my = _checks.cell_counts(cells)
+    mx, my = _validate.cell_counts(cells)
     rx, ry = refinement(problem, cells)
     return sp.kron(_along_one_axis(my, ry), _along_one_axis(mx, rx), format="csr")[kept]
 

@@ -4,12 +4,12 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._types import Array, Cells, Matrix
-from ..fine.problem import Problem
-from ..harmonic.coordinates import harmonic_coordinates
-from . import splines
-from .composed import coarse_vertices, unit_coordinates
+from ..method import splines
+from ..method.coordinates import harmonic_coordinates
+from ..method.problem import Problem
+from ..method.spaces import coarse_vertices, unit_coordinates
 
 
 def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> Matrix:
@@ -18,15 +18,15 @@ def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> M
     `functions`, an array (nodes, k), replaces F. Products that do not vanish on a Dirichlet
     boundary are left out.
     """
-    mx, my = _checks.cell_counts(cells)
+    mx, my = _validate.cell_counts(cells)
     coarse_vertices(problem, cells)  # refuses domains that a grid of hats does not fit
     vertices = (mx + 1) * (my + 1)
     if functions is None:
-        _checks.unknown_limit(3 * vertices)
+        _validate.unknown_limit(3 * vertices)
         local = harmonic_coordinates(problem, slide=True)
     else:
         local = problem.nodal_columns("functions", functions)
-        _checks.unknown_limit((1 + local.shape[1]) * vertices)
+        _validate.unknown_limit((1 + local.shape[1]) * vertices)
 
     points = unit_coordinates(problem, problem.geometry.nodes)
     hats = splines.tensor_bsplines(points, cells, degree=1)

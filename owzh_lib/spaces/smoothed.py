@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from .. import _checks
+from .. import _validate
 from .._progress import progress
 from .._types import Array, Cells, Matrix
-from ..fine.problem import Problem
-from .composed import spline, spline_count
+from ..method.galerkin import Modes
+from ..method.problem import Problem
+from ..method.spaces import spline, spline_count
 from .krylov import response
-from .modes import Modes
 
 
 def smoothed(problem: Problem, cells: Cells) -> Matrix:
@@ -56,6 +56,6 @@ def _dragged(modes: Modes) -> Array:
 
 
 def _require_room(problem: Problem, size: int) -> None:
-    _checks.unknown_limit(size)
+    _validate.unknown_limit(size)
     remedy = 'use fewer cells, or the sparse method="spline"'
-    _checks.memory_limit("the dense smoothed basis", problem.geometry.size, size, remedy)
+    _validate.memory_limit("the dense smoothed basis", problem.geometry.size, size, remedy)

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 from scipy.linalg import get_blas_funcs
 
-from .. import _checks
+from .. import _validate
 from .._progress import progress
 from .._types import Array, Indices, Matrix
 from . import signals, single
@@ -62,12 +62,12 @@ def leapfrog(
     `memory` is how the library's matched layer adds its force. With `quick`, the steps are taken in
     single precision where that pays, and is safe to about four digits.
     """
-    times = _checks.output_times(times)
+    times = _validate.output_times(times)
     kept = slice(None) if keep is None else keep
     result = np.tile(u0[kept].astype(float), (times.size, 1))
     if times[-1] == 0:
         return result
-    steps = _checks.step_count(times[-1], _checks.positive("dt", dt))
+    steps = _validate.step_count(times[-1], _validate.positive("dt", dt))
     dt = times[-1] / steps
 
     # Solved for u⁺, the scheme is u⁺ = advance · u − (1 − fading) u⁻ + scale · b.

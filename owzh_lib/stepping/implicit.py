@@ -15,7 +15,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from .. import _checks
+from .. import _validate
 from .._linear import factorize
 from .._progress import progress
 from .._types import Array, Matrix
@@ -48,9 +48,9 @@ def paper_scheme(
     The scheme's u is linear on each step (tₙ, tₙ₊₁], which defines it at every output time.
     Its slope there is v⁺, so a `damping` matrix C takes Δt · C v⁺ from the right-hand side.
     """
-    times = _checks.output_times(times)
-    dt = _checks.positive("dt", dt)
-    steps = _checks.step_count(times[-1], dt)
+    times = _validate.output_times(times)
+    dt = _validate.positive("dt", dt)
+    steps = _validate.step_count(times[-1], dt)
     if damping is None:
         damping = sp.csr_array(mass.shape)
     solve = factorize(mass + dt * damping + dt**2 / 2 * stiffness)

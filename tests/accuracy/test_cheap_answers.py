@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import owzh_lib as ow
-from owzh_lib.fine import verdict
+from owzh_lib.accuracy import comparison
 
 RICKER = ow.sources.ricker
 JUDGED = "to judge by a richer model"
@@ -50,9 +50,9 @@ def test_large_errors_warn_and_small_ones_do_not_in_a_sweep(monkeypatch):
     assert caught >= 0.95 and false_alarms <= 0.05
 
     # The sweep can tell: a threshold that is far off fails it, either way.
-    monkeypatch.setattr(verdict, "TOO_LARGE", 0.4)
+    monkeypatch.setattr(comparison, "TOO_LARGE", 0.4)
     assert shares([case for case in cases if case.error > 0.2])[0] < 0.95
-    monkeypatch.setattr(verdict, "TOO_LARGE", 0.01)
+    monkeypatch.setattr(comparison, "TOO_LARGE", 0.01)
     assert shares([case for case in cases if case.error < 0.05])[1] > 0.05
 
 

@@ -1,4 +1,4 @@
-// The fine problem M u″ + C u′ + A u = b, as in `fine/assembly.py`.
+// The fine problem M u″ + C u′ + A u = b, as in `method/assembly.py`.
 //
 // Nodes run through x first. M and C are diagonal. A is kept as its links: for a few offsets, the
 // strength −Aᵢⱼ with which each node i is tied to its neighbour j = i + offset.

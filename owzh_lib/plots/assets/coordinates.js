@@ -1,4 +1,4 @@
-// Harmonic coordinates, as in `harmonic/coordinates.py`: div(a ∇F) = 0, and F = x on the boundary.
+// Harmonic coordinates, as in `method/coordinates.py`: div(a ∇F) = 0, and F = x on the boundary.
 /* global Banded */
 /* exported harmonicCoordinates */
 

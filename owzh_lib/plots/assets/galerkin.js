@@ -1,4 +1,4 @@
-// The Galerkin projection, as in `spaces/modes.py`. With u = Ψc,
+// The Galerkin projection, as in `method/galerkin.py`. With u = Ψc,
 //
 //     ΨᵀMΨ c″ + ΨᵀCΨ c′ + ΨᵀAΨ c = Ψᵀb.
 //

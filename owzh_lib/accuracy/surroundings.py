@@ -1,0 +1,109 @@
+"""What the waves from a node meet: how slow the cells are, and how soon the waves are gone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._types import Array, Indices
+from ..media.medium import Material
+from ..mesh.geometry import Geometry, scattered
+from ..method.boundary import Boundary
+
+_MATTERS = 0.05  # the share of a wave's time that slow cells must take up to set the limit
+_AUDIBLE = 0.01  # the share of a wave's height that must enter a cell for that cell to count
+_DEAD = 6  # ∫ γ dt, which leaves 5 % of a wave
+
+
+class Surroundings:
+    """Built once for a mesh. It then answers for any node with no fine-size work.
+
+    Attributes
+    ----------
+    masses, slowness
+        The diagonal of M, and 1/velocity, at each node.
+    transit
+        The time that a wave needs to cross a cell along x and y, (2, nodes).
+    """
+
+    def __init__(self, geometry: Geometry, material: Material, boundary: Boundary) -> None:
+        self._geometry = geometry
+        self._open = boundary.has("absorbing") | boundary.has("matched")
+        self.masses = geometry.to_nodes(geometry.areas / material.K)
+        self.slowness = geometry.to_nodes(geometry.areas / material.velocity()) / geometry.weights
+        self.fastest = 1 / self.slowness.min()
+
+        # Like the scheme, a node averages a and 1/K.
+        xx, xy, yy = material.a
+        stiffnesses = (xx - xy**2 / yy, yy - xy**2 / xx)
+        springs = [
+            geometry.to_nodes(geometry.areas * a / span**2)
+            for a, span in zip(stiffnesses, geometry.spans(), strict=True)
+        ]
+        self.transit = np.sqrt(self.masses / springs)
+        self._sample = scattered(geometry.size)
+
+        self._rates = None
+        if material.damping.any():
+            rates = geometry.to_nodes(geometry.areas * material.damping) / geometry.weights
+            self._rates = rates[geometry.nearest_grid]
+
+    def slowest(self, node: int, reach: float, heard: Sequence[int] | Indices = ()) -> Indices:
+        """For each axis, the slowest node that matters to a wave from `node`.
+
+        That is the node itself, one of those at which the wave is `heard`, or one of a kind that
+        is common within `reach`.
+        """
+        geometry = self._geometry
+        sample = self._sample
+        near = np.linalg.norm(geometry.nodes[sample] - geometry.nodes[node], axis=1) <= reach
+        # Hardly any of a wave in rock gets into the air above it.
+        entering = 2 / (1 + self._admittance(sample) / self._admittance(node))
+        sample = sample[near & (entering >= _AUDIBLE)]
+        time_spent = geometry.weights[sample] * self.slowness[sample]
+
+        found = []
+        for transit in self.transit:
+            candidates = [node, *heard]
+            if sample.size:
+                # Go down from the slowest node, until those passed take up enough of the time.
+                slowest_first = np.argsort(-transit[sample])
+                share = np.cumsum(time_spent[slowest_first]) / time_spent.sum()
+                candidates.append(sample[slowest_first[np.searchsorted(share, _MATTERS)]])
+            found.append(candidates[transit[candidates].argmax()])
+        return np.array(found)
+
+    def _admittance(self, nodes: Indices | int) -> Array:
+        """√(a/K), which is 1/ρc."""
+        return self.masses[nodes] / self._geometry.weights[nodes] / self.slowness[nodes]
+
+    def stay(self, node: int, transit: Array) -> Array:
+        """The longest time from a node to an open side, along x and y, with one echo."""
+        geometry = self._geometry
+        distances = np.abs(np.reshape(geometry.extent, (2, 2)) - geometry.nodes[node, :, None])
+        # A wave that meets a closed side must cross the whole domain once more.
+        echoes = np.where(self._open, 0, geometry.sides[:, None])
+        paths = (distances + echoes).max(axis=1)
+        cells_crossed = paths / geometry.sides * geometry.equivalent_cells()
+        return np.where(self._open.any(axis=1), cells_crossed * transit, np.inf)
+
+    def lifetime(self, node: int, end: float) -> float:
+        """The time after which damping has killed the wave, along most rays from a node."""
+        if self._rates is None:
+            return np.inf
+        geometry = self._geometry
+
+        # Follow 16 straight rays, at 256 times.
+        angles = 2 * np.pi * (np.arange(16) + 0.5) / 16
+        directions = np.column_stack([np.cos(angles), np.sin(angles)])
+        ages = np.linspace(0, end, 257)[1:]
+        places = geometry.nodes[node] + ages[:, None, None] * directions / self.slowness[node]
+
+        # The sides are mirrors, so fold the rays back into the domain.
+        within = (places - geometry.extent[::2]) / geometry.sides
+        folded = 1 - np.abs(within % 2 - 1)
+        rows, columns = self._rates.shape
+        ix, iy = np.round(folded * (columns - 1, rows - 1)).astype(int).T
+
+        losses = np.cumsum(self._rates[iy, ix], axis=1) * ages[0]  # ∫ γ dt, [ray, time]
+        is_dead = np.mean(losses >= _DEAD, axis=0) >= 0.75
+        return float(ages[is_dead.argmax()]) if is_dead.any() else np.inf

@@ -1,1 +1,0 @@
-"""The Galerkin model and, apart from it, adapting, estimating and advice."""

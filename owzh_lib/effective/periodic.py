@@ -1,0 +1,48 @@
+"""Classical homogenization: the uniform medium that a periodic one resembles from afar."""
+
+import numpy as np
+import scipy.sparse as sp
+
+from .._linear import solve_once
+from .._types import Array
+from ..method.coordinates import gradients_of, metric
+from ..method.problem import Problem
+
+
+def effective_tensor(problem: Problem) -> Array:
+    """The 2 × 2 matrix a* of the medium that repeats the problem's rectangle for ever.
+
+    The correctors χ are periodic and make x + χ harmonic, and a* is the mean of
+    ∇(x + χ)ᵀ a ∇(x + χ). The problem's boundary condition plays no part. The effective 1/K is
+    just the mean of 1/K.
+
+    >>> from owzh_lib import Medium
+    >>> effective_tensor(Problem(Medium([[1.0, 3.0]]), cells=4)).round(9) + 0
+    array([[1.5, 0. ],
+           [0. , 2. ]])
+    """
+    if not isinstance(problem, Problem) or problem.cells is None:
+        raise ValueError(
+            "effective_tensor needs a Problem built from cells and extent, not from a mesh, "
+            "so that the nodes of opposite sides match"
+        )
+    nx, ny = problem.cells
+    geometry = problem.geometry
+
+    # Opposite sides share their unknowns. The matrix `shared` copies each unknown to its nodes.
+    nodes = np.arange(geometry.size, dtype=np.int32)
+    iy, ix = np.divmod(nodes, nx + 1)
+    unknown = (iy % ny) * nx + ix % nx
+    shared = sp.csr_array((np.ones(nodes.size), (nodes, unknown)))
+    shared = shared[:, 1:]  # a corrector is free up to a constant, so one unknown is held at 0
+
+    # Solve A χ = −A x among the periodic functions, and add χ to x.
+    coordinates = geometry.nodes - geometry.nodes.mean(axis=0)
+    if shared.shape[1]:
+        matrix = sp.csr_array(shared.T @ problem.stiffness @ shared)
+        loads = shared.T @ (problem.stiffness @ coordinates)
+        coordinates -= shared @ solve_once(matrix, loads)
+
+    sigma = metric(problem.material.a, gradients_of(geometry, coordinates))
+    xx, xy, yy = sigma @ geometry.areas
+    return np.array([[xx, xy], [xy, yy]]) / geometry.areas.sum()

@@ -1,1 +1,0 @@
-"""The wave equation on the fine mesh."""

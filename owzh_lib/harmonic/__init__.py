@@ -1,1 +1,0 @@
-"""The harmonic coordinates F, how good they are, and their periodic kin."""

@@ -1,1 +1,0 @@
-"""Measurements of a solution, and tables of them."""

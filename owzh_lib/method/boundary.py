@@ -1,0 +1,108 @@
+"""The conditions on the boundary: u = 0, no flux, or a ∂u/∂n + √(a/K) ∂ₜu = 0, which absorbs.
+
+The last is exact for a wave that leaves head on. In the weak form it adds ∫ √(a/K) ∂ₜu Nᵢ along the
+side, so it acts as a *dashpot* on each node there: a force against the velocity. The factor √(a/K)
+is the *impedance*, in which a matrix a counts as n · a n for the normal n. We lump the integral, as
+we do the mass, and it becomes a part of the diagonal matrix C in M u″ + C u′ + A u = b.
+
+A matched side has no condition of its own, since the domain goes on into a layer.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from .. import _validate
+from .._types import Array, Indices, Mask
+from ..media.medium import Material
+from ..mesh.geometry import Geometry
+
+CONDITIONS = ("dirichlet", "neumann", "absorbing", "matched")
+SIDES = ("x0", "x1", "y0", "y1")
+
+
+class Boundary:
+    """A condition for each boundary edge.
+
+    Attributes
+    ----------
+    sides
+        The condition on each side of a rectangle. On any other domain all four are the same.
+    fixed
+        The nodes at which u is held at 0. A corner is held if either of its sides is.
+    """
+
+    def __init__(self, geometry: Geometry, sides: Mapping[str, str]) -> None:
+        self._geometry = geometry
+        self.sides = sides
+        if len(set(sides.values())) > 1 and not geometry.is_rectangle:
+            raise ValueError(
+                "boundary names sides, which only a rectangle has; give this mesh one condition"
+            )
+
+        # Each edge belongs to the side that is nearest to its middle.
+        ends, _ = geometry.rim
+        x, y = geometry.points[:, ends].mean(axis=1)
+        x0, x1, y0, y1 = geometry.extent
+        distances = np.abs([x - x0, x - x1, y - y0, y - y1])
+        self._side = distances.argmin(axis=0)  # an index into SIDES
+
+        self._conditions = np.array([sides[side] for side in SIDES])[self._side]
+        self.fixed: Indices = np.unique(ends[:, self._conditions == "dirichlet"])
+
+    def has(self, condition: str) -> Mask:
+        """Whether each side has it, as a table [axis, low or high]."""
+        return np.reshape([self.sides[side] == condition for side in SIDES], (2, 2))
+
+    def nodes_on(self, side: str) -> Indices:
+        """The nodes on one side of a rectangle, in their order along it."""
+        ends, _ = self._geometry.rim
+        nodes = np.unique(ends[:, self._side == SIDES.index(side)])
+        along = self._geometry.y if side in ("x0", "x1") else self._geometry.x
+        return nodes[np.argsort(along[nodes])]
+
+    def dashpots(self, material: Material) -> tuple[Indices, Indices, Array]:
+        """For each absorbing edge: its two nodes, its side, and ∫ √(n · a n / K) along it."""
+        absorbs = self._conditions == "absorbing"
+        ends, triangles = self._geometry.rim
+        ends = ends[:, absorbs]
+        triangles = triangles[absorbs]
+
+        # (dy, −dx) is the normal times the edge's length, so the root below holds that length.
+        points = self._geometry.points
+        dx, dy = points[:, ends[1]] - points[:, ends[0]]
+        xx, xy, yy = material.a[:, triangles] / material.K[triangles]
+        amounts = np.sqrt(xx * dy**2 - 2 * xy * dx * dy + yy * dx**2)
+        return ends, self._side[absorbs], amounts
+
+    def impedance(self, material: Material) -> Array:
+        """The absorbing sides' share of the diagonal of C. Each end of an edge takes half."""
+        ends, _, amounts = self.dashpots(material)
+        halves = np.tile(amounts / 2, 2)
+        totals = np.bincount(ends.ravel(), weights=halves, minlength=self._geometry.size)
+        return totals.astype(float)  # with no absorbing edge, NumPy gives integers
+
+    def __str__(self) -> str:
+        sides_with: dict[str, list[str]] = {}
+        for side in SIDES:
+            sides_with.setdefault(self.sides[side], []).append(side)
+        if len(sides_with) == 1:
+            return f"{self.sides['x0']} boundary"
+        phrases = [f"{condition} at {', '.join(sides)}" for condition, sides in sides_with.items()]
+        return "; ".join(phrases)
+
+
+def sides_of(boundary: str | Mapping[str, str]) -> dict[str, str]:
+    """The user's `boundary`, checked, as a condition for each of the four sides."""
+    if not isinstance(boundary, Mapping):
+        return dict.fromkeys(SIDES, _validate.choice("boundary", boundary, CONDITIONS))
+    for side in boundary:
+        _validate.choice("side", side, SIDES)
+    missing = [side for side in SIDES if side not in boundary]
+    if missing:
+        raise ValueError(
+            f"boundary must give each of the four sides a condition, but lacks {missing}"
+        )
+    return {
+        side: _validate.choice(f"boundary at {side}:", boundary[side], CONDITIONS) for side in SIDES
+    }
