@@ -27,7 +27,7 @@ from . import (
     splines,
     stepping,
 )
-from ._validate import AccuracyWarning
+from ._warnings import AccuracyWarning
 from .effective.medium import effective_medium
 from .effective.periodic import effective_tensor
 from .effective.result import Upscaled, load_medium

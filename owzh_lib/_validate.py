@@ -1,7 +1,5 @@
 """Turn what a user passed into clean arrays, or refuse it with the cause."""
 
-import sys
-import warnings
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
@@ -11,14 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import limits
 from ._types import Array, Extent, SpaceFunction
-
-
-class AccuracyWarning(UserWarning):
-    """The class of every warning that an answer may be wrong.
-
-    ``warnings.simplefilter("ignore", ow.AccuracyWarning)`` silences them all, and ``"error"`` makes
-    them stop a script. To save the cost of the checks too, pass ``check=False`` to a solver.
-    """
+from ._warnings import warn
 
 
 def real_array(name: str, value: Any) -> Array:
@@ -170,17 +161,3 @@ def step_count(duration: float, dt: float) -> int:
     if steps > limits.WARN_STEPS:
         warn(message)
     return max(int(steps), 1)
-
-
-def doubt(message: str) -> None:
-    """Warn that an answer may be wrong."""
-    warn(message, AccuracyWarning)
-
-
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    """Warn at the user's line, however deep in the library the cause was found."""
-    frame, level = sys._getframe(), 1
-    ours = (__package__, "functools")  # a cached property puts a frame of functools among ours
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ours:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)

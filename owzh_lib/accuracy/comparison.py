@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import _validate
 from .._types import Array, Indices
+from .._warnings import warn_inaccurate
 
 TOO_LARGE = 0.1  # the estimated error from which an answer warns
 
@@ -61,7 +61,7 @@ def warn_if_lost(name: str, given: Array, held: Array, masses: Array) -> None:
     # What is lost swings quickly, so it counts in u only part of the time, and less if it is in v0.
     allowance = 2 if name == "u0" else 5
     if lost > allowance * TOO_LARGE:
-        _validate.doubt(
+        warn_inaccurate(
             f"the coarse cells cannot hold {name}, which is {min(lost, 1):.0%} off from the start. "
             f"Use more cells, or a smoother {name}"
         )

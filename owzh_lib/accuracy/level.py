@@ -7,8 +7,8 @@ space it would fade to 0.
 
 import numpy as np
 
-from .. import _validate
 from .._types import Matrix
+from .._warnings import warn_inaccurate
 from ..method.excitation import Run
 
 _BINS = 256
@@ -29,7 +29,7 @@ def warn_of_level(run: Run, mass: Matrix, dashpots: float) -> None:
         net += momenta.sum()
         gross += np.abs(momenta).sum()
     if abs(net) > 0.1 * gross:
-        _validate.doubt(
+        warn_inaccurate(
             f"the pulse does not add up to zero, so between absorbing sides u will settle at "
             f"{net / dashpots:.3g}, where in open space it would fade. Use a source or a v0 whose "
             'integral is zero, such as sources.ricker, or boundary="matched"'

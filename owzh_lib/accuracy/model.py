@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from .. import _validate
 from .._types import Array, Indices, Matrix
+from .._warnings import warn_inaccurate
 from ..method.catalogue import Recipe
 from ..method.dynamics import Dynamics
 from ..method.excitation import Run
@@ -65,7 +65,7 @@ class Judge:
             exact = self._own.modes.at(probes, self._own.amplitudes(run)[times])
             if verdict.distance(answer, exact) > error / 2:
                 remedy = 'Use a smaller dt, or scheme="exact"'
-        _validate.doubt(f"the coarse model's answer {words}. {remedy}")
+        warn_inaccurate(f"the coarse model's answer {words}. {remedy}")
 
     def estimate(self, run: Run, probes: Matrix | None) -> float:
         """The error of the traces at `probes`, or else of the last field."""

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import _validate, limits
+from .. import limits
 from .._linear import peak_of
 from .._types import Array, Indices
+from .._warnings import warn_inaccurate
 from ..media.medium import Material
 from ..mesh.geometry import Geometry
 from ..method.boundary import Boundary
@@ -75,7 +76,7 @@ class Resolution:
         off = error(parts, dt=0, haste=self._haste)
         if off > _TOO_LARGE:
             excess = (1 + self._haste) ** 2 - 1
-            _validate.doubt(
+            warn_inaccurate(
                 f"the fine mesh is too coarse for the medium, and makes it about {excess:.0%} too "
                 f"stiff, so this wave may be {min(off, 1):.0%} off by t = {end:g}. {remedy}"
             )
@@ -103,7 +104,7 @@ class Resolution:
             remedy += ". Check that the extent, the medium and the times share their units"
 
         x, y = worst.place
-        _validate.doubt(
+        warn_inaccurate(
             f"the fine mesh is too coarse for this wave, which may be {min(off, 1):.0%} off by "
             f"t = {end:g}. Its frequencies around {cycles:.2g} suffer most, with "
             f"{per_wavelength:.2g} cells a wavelength in slow regions such as that at "

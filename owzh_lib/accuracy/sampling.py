@@ -5,6 +5,7 @@ import numpy as np
 from .. import _validate
 from .._linear import peak_of
 from .._types import Array, SpaceFunction
+from .._warnings import warn_inaccurate
 from ..mesh.geometry import Geometry
 from ..sources.catalogue import Bell
 
@@ -13,7 +14,7 @@ def warn_if_missed(name: str, function: SpaceFunction, load: Array, geometry: Ge
     """`load` is the nodal rule's ∫ function · Nᵢ. Compare it with that of a richer rule."""
     if isinstance(function, Bell) and not geometry.comes_within(function.width, function.center):
         x, y = function.center
-        _validate.doubt(
+        warn_inaccurate(
             f"the centre of the Gaussian, ({x:g}, {y:g}), lies outside the mesh, "
             f"so only its tail acts; the extent is {geometry.extent}"
         )
@@ -32,7 +33,7 @@ def warn_if_missed(name: str, function: SpaceFunction, load: Array, geometry: Ge
     gap_in_size = abs(np.abs(load).sum() - size)
     if max(gap_in_total, gap_in_size / 2) > 0.1 * size:
         spacing = np.sqrt(2 * geometry.areas.mean())
-        _validate.doubt(
+        warn_inaccurate(
             f"the mesh cannot sample {name}: its strength depends on where the nodes fall. Make it "
             f"smooth over the cell size, {spacing:.3g}, or use more cells. A source far narrower "
             "than a cell is better given as sources.point"

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._types import Array, Extent, Initial
+from .._warnings import warn_inaccurate
 from ..accuracy import comparison as verdict
 from ..accuracy.resolution import GOOD_ENOUGH
 from ..media.medium import Material
@@ -217,7 +218,7 @@ class Upscaled:
         finer = np.sqrt(error / GOOD_ENOUGH)
         mx, my = self._asked_cells()
         wanted = tuple(count if count == 1 else math.ceil(finer * count) for count in (mx, my))
-        _validate.doubt(
+        warn_inaccurate(
             f"the answer on {mx} × {my} cells {words}. Give {self._fine.call} more of them, "
             f"cells={wanted} or so, or use {self._fine.otherwise}"
         )

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from .. import _validate, limits
+from .. import limits
 from .._progress import progress
+from .._warnings import warn_inaccurate
 from . import tiling
 from .piece import Piece, piece_of
 from .pixels import Pixels
@@ -39,7 +40,7 @@ def pieces_of(
 
     if doubtful:
         worst = max(gaps, key=lambda seam: gaps[seam])
-        _validate.doubt(
+        warn_inaccurate(
             f"a long stiff channel outreaches the widest halo that fits in {limits.MAX_NODES:,} "
             f"nodes, so {_place(pixels, worst[0])} and its neighbour put it {gaps[worst]:.2f} "
             "cells apart, and waves along it may be wrong. Raise limits.MAX_NODES if you have "

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validate
+from .._axes import axes_named, is_axis
 from .._types import Array
-from .declared import Stored, axes_named, evenly_spaced, is_axis, warn_if_uneven
+from .._warnings import warn
+from .declared import Stored, evenly_spaced, warn_if_uneven
 
 
 def column_of(table: Array, names: Sequence[str], column: int, shape: Any, axes: str) -> Stored:
@@ -45,7 +46,7 @@ def column_of(table: Array, names: Sequence[str], column: int, shape: Any, axes:
     named = names and axes_named(names[x_column], names[y_column])
     agrees = np.array_equal(rows, order) or (not named and np.array_equal(rows.T, order))
     if not agrees:
-        _validate.warn(
+        warn(
             "with this shape and axes the grid is flipped or transposed against the table's "
             "coordinates; leave both out to place each value by its coordinates"
         )
@@ -91,12 +92,12 @@ def warn_of_coordinates(grid: Array, names: Sequence[str], axes: str, counts_see
         # Suggest the first column after the coordinates that varies, or else any other.
         varying = [i for i in range(max(pair) + 1, width) if np.ptp(grid[:, i])]
         column = varying[0] if varying else min({0, 1, 2} - set(pair))
-        _validate.warn(
+        warn(
             f"columns {min(pair)} and {max(pair)} are coordinates, so this is a table of cells "
             f"and not a grid; pass column={column}, and no shape, for the grid of that column"
         )
     elif width > 2 and sum(map(is_axis, names)) in (2, 3) and axes_named(*names[:2]):
-        _validate.warn(
+        warn(
             f"the columns are {', '.join(names[:6])}, so this is a table of points, and they do "
             "not fill a grid; put them on one with scipy.interpolate.griddata"
         )
@@ -118,7 +119,7 @@ def _warn_of_edges(top: bool, left: bool, axes: str) -> None:
     rows = "1:" if top else ":"
     columns = "1:" if left else ":"
     cut = f"{rows}, {columns}" if axes == "yx" else f"{columns}, {rows}"
-    _validate.warn(
+    warn(
         f"the file seems to hold coordinates in its {' and '.join(edges)}; if so, cut them off "
         f"the result with [{cut}]"
     )

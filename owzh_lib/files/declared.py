@@ -1,22 +1,13 @@
-"""What files declare beside their numbers: missing values, a scale, and named axes."""
+"""What files declare beside their numbers: missing values, a scale, and coordinates."""
 
-import re
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _validate
 from .._types import Array
+from .._warnings import warn
 from .limit import as_floats
-
-# Of two axes, the one earlier in this list runs across the grid. None is any other name.
-_AXES = (
-    r"[ni]?x|lon(gitude)?|east(ing)?|dist(ance)?|offset|lateral|position|midpoint",
-    None,
-    r"[ni]?y|lat(itude)?|north(ing)?",
-    r"[ni]?z|depth|elev(ation)?|height|alt(itude)?|t|time|twt",
-)
 
 
 class Stored(NamedTuple):
@@ -40,26 +31,6 @@ def physical(stored: Any, missing: Iterable[float], scale: float = 1, offset: fl
     return values
 
 
-def _rank(name: str) -> int:
-    name = re.sub(r"(two.?way|travel)[\W_]*", "", name.strip().lower())  # kinds of time
-    word = re.split(r"[^a-z\d]", name)[0]
-    for rank, pattern in enumerate(_AXES):
-        if pattern and re.fullmatch(pattern, word):
-            return rank
-    return _AXES.index(None)
-
-
-def is_axis(name: str) -> bool:
-    return _AXES[_rank(name)] is not None
-
-
-def axes_named(first: str, second: str) -> str | None:
-    """The `axes` of an array whose dimensions have these names, or None if they do not tell."""
-    if _rank(first) == _rank(second):
-        return None
-    return "xy" if _rank(first) < _rank(second) else "yx"
-
-
 def evenly_spaced(line: Array) -> bool:
     """Whether the steps are equal and not zero, up to the rounding of printed coordinates."""
     with np.errstate(all="ignore"):
@@ -69,7 +40,7 @@ def evenly_spaced(line: Array) -> bool:
 
 def warn_if_uneven(name: str, coordinates: Array) -> None:
     if len(coordinates) > 2 and not evenly_spaced(coordinates):
-        _validate.warn(
+        warn(
             f"the file's {name} coordinates are not evenly spaced, but a Medium's cells are; "
             "interpolate the grid to even steps"
         )

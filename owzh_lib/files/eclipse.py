@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validate
 from .._types import Array
+from .._warnings import warn
 from .declared import one_of
 from .keywords import is_deck, keywords
 from .limit import within_text_limit
@@ -33,7 +33,7 @@ def read_eclipse(stream: Any, key: Any, skip_rows: int | None, decimal: str | No
         return _read_deck(stream, key)
     table = _read_table(stream, key, None, None)
     if re.fullmatch(r"PERM[XYZ]|PORO", title):
-        _validate.warn(f"no / closes {title}, so it was read as a table, and may be truncated")
+        warn(f"no / closes {title}, so it was read as a table, and may be truncated")
     return table
 
 
@@ -80,9 +80,9 @@ def _read_deck(stream: Any, key: Any) -> Array:
     others = (word for word, count in counts if count != values.size)
     unapplied = [word for word in others if not _GEOMETRY.fullmatch(word)]
     if unapplied:
-        _validate.warn(f"{_not_applied(unapplied)}; the values of {name} are as listed")
+        warn(f"{_not_applied(unapplied)}; the values of {name} are as listed")
     if inactive:
-        _validate.warn(f'{inactive:,} cells are inactive but keep their values; see key="ACTNUM"')
+        warn(f'{inactive:,} cells are inactive but keep their values; see key="ACTNUM"')
     return values.reshape(shape or -1)
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from .. import _validate
+from .._warnings import warn
 from .arrays import read_mat, read_npy, read_npz
 from .eclipse import is_eclipse, read_eclipse
 from .fortran import fortran_order, read_fortran
@@ -85,7 +85,7 @@ def format_of(stream: Any, shape: Any, dtype: Any) -> str:
     fills = _fills_the_file(stream, shape, dtype)
     if fills and (dtype is not None or not _is_really_text(stream, kind)):
         if kind in ("Seismic Unix", "Fortran") and number_type(dtype).kind == "f":
-            _validate.warn(
+            warn(
                 f"the shape fits the whole file, so its {kind} headers were read as values; "
                 "give the shape of the grid without them"
             )

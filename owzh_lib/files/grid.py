@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from .. import _validate
 from .._types import Array
+from .._warnings import warn
 from .coordinates import column_of, warn_of_coordinates
 from .declared import Stored
 from .formats import READERS, format_of
@@ -99,7 +100,7 @@ def read_grid(
 
     # The file's own axes, if it names them, overrule the user's.
     if axes == "xy" and stored.axes == "yx":
-        _validate.warn('axes="xy" was not followed: the file says that its rows run along x')
+        warn('axes="xy" was not followed: the file says that its rows run along x')
     if (stored.axes or axes) == "xy":
         values = values.T
     return np.ascontiguousarray(values)
@@ -142,7 +143,7 @@ def _arranged(values: Array, shape: Any) -> Array:
     given = roughness(grid)
     other = roughness(values.reshape(shape[::-1]))
     if min(shape) >= 16 and given > 3 * other > 0 and roughness(grid.T):
-        _validate.warn(f"the grid is much smoother with shape={shape[::-1]}; check shape and axes")
+        warn(f"the grid is much smoother with shape={shape[::-1]}; check shape and axes")
     return grid
 
 

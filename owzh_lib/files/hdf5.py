@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validate
+from .._warnings import warn
 from .declared import Stored
 from .limit import plain_file, within_limit
 from .variables import ATTRIBUTES, Variable, chosen, oriented, text_of
@@ -92,4 +92,4 @@ def _warn_of_fill(dataset: Any, values: Any) -> None:
     fill = dataset.fillvalue
     count = np.count_nonzero(values == fill) if fill else 0
     if count:
-        _validate.warn(f"{count:,} cells hold the array's fill value, {fill:g}, and may be missing")
+        warn(f"{count:,} cells hold the array's fill value, {fill:g}, and may be missing")

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .declared import Stored, axes_named
+from .._axes import axes_named
+from .declared import Stored
 from .limit import within_limit, within_text_limit
 from .lines import filled_lines, text_encoding
 from .numerals import all_numbers

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .. import _validate
 from .._types import Array
+from .._warnings import warn
 from .lines import Rows
 
 NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|nan|inf(inity)?)", re.I | re.A)
@@ -73,7 +73,7 @@ def warn_of_split_thousands(lines: list[str], separator: str | None) -> None:
     fraction = r"(?:\.\d+)?" if separator else r"(?:[.,]\d+)?"
     row = re.compile(rf"(?>\s*[1-9]\d?{mark}\d{{3}}{fraction}(?:{mark}|\s|$)){{2,}}\s*")
     if separator in (",", None) and len(lines) > 1 and all(map(row.fullmatch, lines)):
-        _validate.warn(
+        warn(
             "every second column has three digits, as if thousands separators had split each "
             f"number in two; if so, {UNGROUP}"
         )
@@ -85,7 +85,7 @@ def warn_of_grouping_points(rows: Rows, separator: str | None) -> None:
         return
     marked = [cell for row in rows.values() for cell in row if not re.fullmatch(r"-?\d{1,3}", cell)]
     if marked and all(re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell) for cell in marked):
-        _validate.warn(
+        warn(
             f'the point in {marked[0]} was taken for a decimal mark; pass decimal="." if it is '
             f"one, or else {UNGROUP}"
         )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from .. import _validate
+from .._warnings import warn
 from .limit import within_limit
 
 ORIENTATION = 274  # the tag, in TIFF and in Exif
@@ -46,7 +46,7 @@ def read_png(stream: Any) -> Any:
     values = unstretched(values, bits)
     clear = image.info.get("transparency")
     if clear is not None and (values == (bool(clear) if bits == 1 else clear)).any():
-        _validate.warn(f"pixels of value {clear} are marked transparent, and may be missing data")
+        warn(f"pixels of value {clear} are marked transparent, and may be missing data")
     return values
 
 
@@ -78,13 +78,13 @@ def require_opaque(alpha: Any) -> None:
 def through_palette(indices: Any, colours: Any) -> Any:
     """A grey palette may hold the values, or only show them. A coloured one can only show them."""
     if not _is_grey(colours):
-        _validate.warn(
+        warn(
             "the image has a colour palette, and the grid holds its indices; they are class "
             "numbers in a segmentation, but have no order in a coloured plot"
         )
         return indices
     if not np.array_equal(colours[..., 0], indices):
-        _validate.warn(
+        warn(
             "the grid holds the greys of the image's palette, which differ from the stored "
             "indices; numpy.asarray(PIL.Image.open(path)) gives those"
         )
@@ -93,7 +93,7 @@ def through_palette(indices: Any, colours: Any) -> Any:
 
 def warn_if_turned(orientation: Any) -> None:
     if orientation in _AS_SHOWN:
-        _validate.warn(
+        warn(
             f"the grid is as stored, but the image's orientation tag ({orientation:d}) has viewers "
             f"turn or mirror it; they show grid{_AS_SHOWN[orientation]}"
         )

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _large, _validate
+from .. import _large
 from .._types import Array
+from .._warnings import warn
 from .limit import is_large, thinned
 from .raw import look_swapped, number_type
 
@@ -36,9 +37,7 @@ def sample_type(code: int, dtype: Any, order: str) -> str:
             "floats, or pass dtype='ibm' or dtype='f4' if they are floats already"
         )
     if code not in FORMATS:
-        _validate.warn(
-            f"SEG-Y has no sample format {code}, so IBM floats are assumed; or pass dtype"
-        )
+        warn(f"SEG-Y has no sample format {code}, so IBM floats are assumed; or pass dtype")
     return order + FORMATS.get(code, "ibm")
 
 
@@ -94,9 +93,7 @@ def warn_if_mislabelled(data: Any, kind: str) -> None:
 
 def warn_if_swapped(values: Any) -> None:
     if values.dtype.kind == "f" and look_swapped(values, values.byteswap()):
-        _validate.warn(
-            f"the samples look byte-swapped; try dtype={values.dtype.newbyteorder().str!r}"
-        )
+        warn(f"the samples look byte-swapped; try dtype={values.dtype.newbyteorder().str!r}")
 
 
 def _betray_ieee(words: Any, ibm: Array, ieee: Array) -> bool:
@@ -121,7 +118,7 @@ def _warn(*readings: tuple[str, str, Array]) -> None:
         f"{name} floats (dtype={dtype!r}), from {values.min():,.6g} to {values.max():,.6g}"
         for name, dtype, values in readings
     )
-    _validate.warn(
+    warn(
         f"the samples were read as the header says, as {said}, but they look like {found}; "
         "pass the dtype that is right"
     )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _large, _validate, limits
+from .._warnings import warn
 from .declared import Stored
 from .limit import size_up_to, within_limit
 from .raw import look_swapped
@@ -87,7 +88,7 @@ def read_segy(stream: Any, dtype: Any) -> Stored:
     if layout.kind[1:] in ("f4", "f8"):
         warn_if_swapped(values)
     if values.dtype.kind != "f" and headers[:, 168:170].any():
-        _validate.warn("the traces' weighting factors (bytes 169 and 170) are not applied")
+        warn("the traces' weighting factors (bytes 169 and 170) are not applied")
     return Stored(values, "xy")
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _validate
 from .._types import Array
+from .._warnings import warn
 
 _LONGEST = 1 << 22  # bytes; histograms can make the file long
 
@@ -16,7 +16,7 @@ def warn_of_sidecars(path: Path, values: Array, key: Any) -> None:
     """Most such files hold only statistics or a map projection, and pass in silence."""
     mask = Path(f"{path}.msk")
     if mask.is_file():
-        _validate.warn(f"the mask in {mask.name} is not applied; it is a TIFF, and 0 means missing")
+        warn(f"the mask in {mask.name} is not applied; it is a TIFF, and 0 means missing")
     sidecar = Path(f"{path}.aux.xml")
     if not sidecar.is_file():
         return
@@ -30,7 +30,7 @@ def warn_of_sidecars(path: Path, values: Array, key: Any) -> None:
     }
     unapplied = [f"{name} {declared[name]:.10g}" for name in matters if matters[name]]
     if unapplied:
-        _validate.warn(
+        warn(
             f"{sidecar.name} declares {' and '.join(unapplied)}, which is not applied; the true "
             "values are grid * Scale + Offset, and missing where the grid equals NoDataValue"
         )

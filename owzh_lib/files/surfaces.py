@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from .. import _validate
 from .._types import Array
+from .._warnings import warn
 from .declared import physical
 from .limit import within_text_limit
 from .lines import as_text, cells_of, filled_lines, separator_of
@@ -91,5 +91,5 @@ def _body(
     widths = {len(cells) for cells in rows.values()}
     if len(widths) > 1:
         raise ValueError(f"{fault}; mend the header")
-    _validate.warn(f"{fault}, so each line was taken as a row")
+    warn(f"{fault}, so each line was taken as a row")
     return values.reshape(len(rows), -1)

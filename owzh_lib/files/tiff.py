@@ -11,6 +11,7 @@ import numpy as np
 from PIL import Image
 
 from .. import _validate
+from .._warnings import warn
 from .declared import physical
 from .limit import plain_file, within_limit
 from .pictures import (
@@ -71,7 +72,7 @@ def _full_page(tiff: Any) -> tuple[Any, list[Any]]:
     if any(tiff.filehandle.read(tiff.tiff.offsetsize)):
         raise EOFError("its later images are missing")
     if len(images) > 1 or re.search(r'"truncated": true|images=(?!1\b)\d', page.description):
-        _validate.warn("the file is a stack of images, and only the first was read")
+        warn("the file is a stack of images, and only the first was read")
     size = page.imagelength, page.imagewidth
     masks = [mask for mask in pages if mask.is_mask and mask is not page]
     return page, [mask for mask in masks if (mask.imagelength, mask.imagewidth) == size]
@@ -174,9 +175,7 @@ def _band(page: Any, pixels: Any, band: int, by_default: bool) -> Any:
         choice = f"; choose one with key=0 to key={stored - 1}"
         if count < stored:
             choice += ", after pip install imagecodecs"
-        _validate.warn(
-            f"the image has {page.samplesperpixel} bands, and the first was read{choice}"
-        )
+        warn(f"the image has {page.samplesperpixel} bands, and the first was read{choice}")
     return pixels[..., 0]
 
 

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._axes import axes_named
 from .._types import Array
-from .declared import Stored, axes_named, one_of, physical, warn_if_uneven
+from .declared import Stored, one_of, physical, warn_if_uneven
 from .limit import within_limit
 
 _MARKS = ("_FillValue", "missing_value", "valid_min", "valid_max", "valid_range")

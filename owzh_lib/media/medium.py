@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _validate
 from .._printing import printable
 from .._types import Array, Extent, SpaceFunction
+from .._warnings import warn_inaccurate
 from ..mesh.geometry import Geometry
 from .coefficients import checked_array, require_definite, require_valid
 
@@ -118,7 +119,7 @@ class Medium:
     def warn_if_finer_than(self, counts: tuple[int, int], argument: str) -> None:
         for name, (nx, ny) in self.arrays.items():
             if nx > counts[0] or ny > counts[1]:
-                _validate.doubt(
+                warn_inaccurate(
                     f"the array {name} has {nx} × {ny} cells (nx × ny) but the mesh only "
                     f"{counts[0]} × {counts[1]}, so sampling loses its small features. Use "
                     f"{argument}=({nx}, {ny}), and check that the array is [iy, ix] and not its "

@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from .. import _validate
+from .._warnings import warn_inaccurate
 from .geometry import Geometry, cross
 
 
@@ -89,7 +90,7 @@ def _warn_of_overlaps(geometry: Geometry) -> None:
     twice = steps[1:][np.diff(steps) == 0]
     if twice.size:
         x, y = geometry.nodes[twice[0] // geometry.size]
-        _validate.doubt(
+        warn_inaccurate(
             f"the mesh has triangles that overlap, first at (x, y) = ({x:g}, {y:g}), so the "
             "medium counts twice there. Remove repeated triangles, or untangle the nodes"
         )
@@ -110,7 +111,7 @@ def _warn_of_seams(geometry: Geometry) -> None:
     cut = np.flatnonzero((touches & is_another).any(axis=1))
     if cut.size:
         x, y = middles[cut[0]]
-        _validate.doubt(
+        warn_inaccurate(
             f"the mesh has a seam, first at (x, y) = ({x:g}, {y:g}): triangles meet there without "
             "sharing their nodes, so waves see a wall. Unless you mean a crack, merge doubled "
             "nodes with mesh.remove_duplicate_nodes(), and leave no node in the middle of an edge"

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 from .. import _validate
 from .._linear import block, solve_once
 from .._types import Array, Cells, Mask, Matrix
+from .._warnings import warn_inaccurate
 from ..mesh.geometry import Geometry, cross
 from . import assembly
 from .boundary import SIDES
@@ -195,7 +196,7 @@ def _warn_of_folds(problem: Problem, coordinates: Array) -> None:
     folded = np.count_nonzero(determinant < -1e-9)
     if folded:
         x, y = problem.geometry.centroids()[:, determinant.round(9).argmin()]
-        _validate.doubt(
+        warn_inaccurate(
             f"the harmonic coordinates fold {folded:,} of {determinant.size:,} triangles, worst "
             f"at (x, y) = ({x:.3g}, {y:.3g}). Obtuse triangles, an anisotropy that the mesh does "
             "not follow or a domain that is not convex can do this; check the coarse error there"

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._types import Array, Indices, Initial, Matrix, SpaceFunction
+from .._warnings import warn_inaccurate
 from ..accuracy.sampling import warn_if_missed
 from ..media.labels import obeying_labels
 from ..mesh.geometry import Geometry
@@ -69,7 +70,7 @@ class Run:
         edge = np.abs(values[self._fixed]).max(initial=0)
         peak = np.abs(values).max()
         if self.check and edge > 0.01 * peak:
-            _validate.doubt(
+            warn_inaccurate(
                 f"{name} reaches {edge:.3g} on the boundary, where the Dirichlet condition cuts it "
                 "to 0; let it vanish there, or use another condition"
             )
@@ -111,7 +112,7 @@ class Run:
             warn_if_missed("the source", term.space, load.vector, self._geometry)
         elif not (term.is_zero or term.is_likeness or self.starts):
             self._should_move = False
-            _validate.doubt(
+            warn_inaccurate(
                 "the source, or a term of it, is zero at every node. It may lie outside the extent "
                 f"{self._geometry.extent}, or between the nodes: widen it, or use sources.point"
             )
@@ -126,7 +127,7 @@ class Run:
             before, at, after = (term.signal(inner + shift)[:, 0] for shift in (-dt, 0, dt))
             spikes = np.abs(before - 2 * at + after) > 1.5  # the peak is about 1
             if spikes.any():
-                _validate.doubt(
+                warn_inaccurate(
                     f"the source has a pulse at t = {inner[spikes][0]:g} that is shorter than the "
                     f"time step, {dt:.3g}; write it as Source(space, time), or pass a smaller dt"
                 )
@@ -135,7 +136,7 @@ class Run:
         """Warn if the source should have made a wave, but all the states are zero."""
         # The last state nearly always settles it, and spares a pass over all of them.
         if self._should_move and not (states[-1].any() or states.any()):
-            _validate.doubt(
+            warn_inaccurate(
                 f"the source made no wave by t = {self.times[-1]:g}: it was zero wherever and "
                 "whenever it was sampled. A very short pulse needs an output time inside it"
             )
@@ -147,7 +148,7 @@ def warn_if_pinned(subject: str, probes: Matrix, fixed: Indices) -> bool:
     is_fixed = fixed.searchsorted(felt, "right") > fixed.searchsorted(felt)  # `fixed` is sorted
     pinned = bool(is_fixed.all())
     if pinned:
-        _validate.doubt(
+        warn_inaccurate(
             f"{subject} lies on a Dirichlet boundary, where u is held at 0, so the result is zero. "
             "Go a cell or more below a free surface"
         )

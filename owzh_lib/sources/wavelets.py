@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._types import Array
+from .._warnings import warn_inaccurate
 
 
 def ricker(f0: float, delay: float = 0) -> Callable[[ArrayLike], Array]:
@@ -99,7 +100,7 @@ def warn_if_cut_off(wavelet: Ricker | Sampled) -> None:
         remedy = "Give ricker a delay of 0 or more"
         if isinstance(wavelet, Sampled):
             remedy = f"Add {-first:.3g} to the times of sources.sampled"
-        _validate.doubt(
+        warn_inaccurate(
             f"the wavelet begins at t = {first:.3g}, but a solve starts at t = 0, so {lost:.0%} of "
             f"it is lost. {remedy}, and shift the output times by as much"
         )

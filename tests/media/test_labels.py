@@ -14,12 +14,22 @@ def as_sampled(field):
 
 @pytest.mark.parametrize(
     "x, y",
-    [("x", "y"), ("X_km", "Depth (m)"), ("lon", "lat"), ("y", "z"), ("x", "row"), ("cdp", "z")],
+    [
+        ("x", "y"),
+        ("X_km", "Depth (m)"),
+        ("lon", "lat"),
+        ("east", "north"),
+        ("y", "z"),
+        ("x", "row"),
+        ("cdp", "z"),
+    ],
 )
-def test_named_axes_are_obeyed_either_way_round(x, y):
-    field = xr.DataArray(GRID, dims=(y, x))
-    assert np.array_equal(as_sampled(field), GRID)
-    assert np.array_equal(as_sampled(field.T), GRID)
+def test_named_axes_are_obeyed_either_way_round_as_in_a_file(x, y, tmp_path):
+    upright = xr.DataArray(GRID, dims=(y, x), name="a")
+    for field in (upright, upright.T):
+        assert np.array_equal(as_sampled(field), GRID)
+        field.to_netcdf(tmp_path / "a.nc", engine="scipy")
+        assert np.array_equal(ow.read_grid(tmp_path / "a.nc"), GRID)
 
 
 def test_coordinates_that_fall_are_sorted():
