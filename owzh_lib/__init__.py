@@ -28,12 +28,8 @@ from . import (
     stepping,
 )
 from ._warnings import AccuracyWarning
-from .effective.medium import effective_medium
-from .effective.periodic import effective_tensor
-from .effective.result import Upscaled, load_medium
-from .effective.upscaling import upscale
-from .files.gathers import write_segy
-from .files.grid import read_grid
+from .effective import Upscaled, effective_medium, effective_tensor, load_medium, upscale
+from .files import read_grid, write_segy
 from .media.medium import Medium
 from .method.coordinates import harmonic_coordinates, local_harmonic_coordinates
 from .method.cordes import CordesNumbers, cordes_numbers

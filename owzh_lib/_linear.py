@@ -1,19 +1,18 @@
-"""Solvers for sparse, symmetric, positive definite systems."""
+"""Linear systems and eigenproblems with symmetric, positive definite matrices."""
 
 from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.linalg import cg, splu
+from scipy.linalg import eigh
+from scipy.linalg.lapack import dpocon, dpotrf
+from scipy.sparse.linalg import splu
 
-from ._types import Array, Indices, Matrix
-
-try:
-    import pyamg
-except ImportError:  # it has no wheel on some platforms
-    pyamg = None
+from . import _multigrid
+from ._types import Array, Indices, Matrix, Sparse
 
 MULTIGRID_FROM = 100_000  # unknowns; below this a factorization is as quick
+_DEPENDENT = 1e-10  # eigenvalues of a scaled mass matrix below this carry only round-off
 
 
 def factorize(matrix: Matrix) -> Callable[[Array], Array]:
@@ -29,63 +28,54 @@ def factorize(matrix: Matrix) -> Callable[[Array], Array]:
 
 
 def solve_once(
-    matrix: Matrix, columns: Array, will_do: Callable[[Array], bool] | None = None
+    matrix: Sparse, columns: Array, will_do: Callable[[Array], bool] | None = None
 ) -> Array:
-    """Solve for a few right-hand sides, by multigrid where PyAMG is installed and pays.
+    """Solve for a few right-hand sides, by multigrid where that pays.
 
     Multigrid stops at five digits if `will_do` accepts that answer, and else goes on to eleven.
     """
-    if pyamg is not None and matrix.shape[0] >= MULTIGRID_FROM:
-        matrix, columns = matrix / matrix.max(), columns / matrix.max()  # PyAMG expects size 1
-        cycle = pyamg.ruge_stuben_solver(
-            matrix,
-            strength=("classical", {"theta": 0.1}),
-            CF=("RS", {"second_pass": True}),
-            presmoother=("gauss_seidel", {"sweep": "forward"}),
-            postsmoother=("gauss_seidel", {"sweep": "backward"}),
-            max_coarse=300,
-            coarse_solver="splu",
-        ).aspreconditioner()
-        found = np.zeros(columns.shape, order="F")
-        for tolerance in (1e-11,) if will_do is None else (1e-5, 1e-11):
-            for b, x in zip(columns.T, found.T, strict=True):
-                x[:], unfinished = cg(matrix, b, x, rtol=tolerance, maxiter=60, M=cycle)
-                if unfinished:
-                    return factorize(matrix)(columns)
-            if tolerance == 1e-11 or (will_do and will_do(found)):
-                return found
+    if matrix.shape[0] >= MULTIGRID_FROM:
+        solution = _multigrid.solve(matrix, columns, will_do)
+        if solution is not None:
+            return solution
     return factorize(matrix)(columns)
 
 
-def solve_on_checkerboard(matrix: Matrix, forces: Array, columns: int) -> Array:
-    """Solve to five digits on a grid with so many columns, where no link runs diagonally.
-
-    Colour the grid as a checkerboard. A red unknown has only black neighbours, so it follows from
-    them, and multigrid is left with a system of half the size.
-    """
-    iy, ix = np.divmod(np.arange(forces.size), columns)
-    red = (ix + iy) % 2 == 0
-    black = ~red
-    diagonal = matrix.diagonal()
-    links = matrix[red][:, black]
-
-    # The rows of the red unknowns say that red = alone − follow · black.
-    alone = forces[red] / diagonal[red]
-    follow = sp.diags_array(1 / diagonal[red]) @ links
-    reduced = sp.csr_array(sp.diags_array(diagonal[black]) - links.T.tocsr() @ follow)
-    reduced_forces = forces[black] - links.T @ alone
-
-    solution = np.empty(forces.size)
-    solution[black] = solve_once(reduced, reduced_forces[:, None], will_do=lambda _: True)[:, 0]
-    solution[red] = alone - follow @ solution[black]
-    return solution
-
-
-def block(matrix: Matrix, nodes: Indices) -> Matrix:
+def block(matrix: Sparse, nodes: Indices) -> Sparse:
     """The rows and columns `nodes` of a sparse matrix."""
     return matrix[nodes][:, nodes]
 
 
-def peak_of(values: Array) -> int:
-    """The index of the value that is largest in size."""
-    return int(max(values.argmax(), values.argmin(), key=lambda i: abs(values[i])))
+def eigenpairs(stiffness: Array, mass: Array) -> tuple[Array, Array]:
+    """Ω² and V in stiffness · V = mass · V Ω², less the basis's empty and dependent directions."""
+    # Scale each function to the norm 1, so that a small one is not taken for a dependent one.
+    norms = np.sqrt(mass.diagonal())
+    scale = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 0)[:, None]
+    mass = scale * mass * scale.T
+    stiffness = scale * stiffness * scale.T
+
+    if _is_well_conditioned(mass):
+        # The usual case. Both matrices are symmetric, and their transposes spare LAPACK a copy.
+        squares, vectors = eigh(
+            stiffness.T, mass.T, overwrite_a=True, overwrite_b=True, driver="gvd"
+        )
+        return squares, scale * vectors
+
+    # Drop the combinations that have no mass, and make the rest orthonormal.
+    values, vectors = eigh(mass, driver="evd")
+    kept = values > _DEPENDENT * values[-1]
+    frame = vectors[:, kept] / np.sqrt(values[kept])
+
+    # In that frame the mass matrix is I, so an ordinary eigenproblem is left.
+    squares, rotation = eigh(frame.T @ stiffness @ frame, driver="evd")
+    return squares, scale * (frame @ rotation)
+
+
+def _is_well_conditioned(mass: Array) -> bool:
+    """Whether the mass matrix is far from singular, by LAPACK's estimate of its condition."""
+    cholesky, failed = dpotrf(mass.T, lower=True)
+    if failed:
+        return False
+    norm = np.abs(mass).sum(axis=0).max()
+    inverse_condition, _ = dpocon(cholesky, norm, "L")
+    return inverse_condition > 10 * _DEPENDENT

@@ -80,6 +80,16 @@ def point_list(points: ArrayLike) -> Array:
     return values
 
 
+def nodal_columns(name: str, columns: ArrayLike, nodes: int) -> Array:
+    values = real_array(name, columns)
+    if values.ndim != 2 or len(values) != nodes or not np.isfinite(values).all():
+        raise ValueError(
+            f"{name} must be finite, with one row for each of the {nodes:,} nodes; "
+            f"got shape {values.shape}"
+        )
+    return values
+
+
 def position(name: str, value: ArrayLike) -> tuple[float, float]:
     pair = real_array(name, value)
     if pair.shape != (2,) or not np.isfinite(pair).all():

@@ -1,6 +1,5 @@
 """Coarse spaces that go past the paper. Like the paper's, each is a matrix of fine columns."""
 
-# A released import path. The code is in the folders.
 from .spaces.krylov import krylov
 from .spaces.pum import pum
 from .spaces.smoothed import smoothed

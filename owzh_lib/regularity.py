@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from . import _validate
 from ._types import Array, Cells
+from .mesh.geometry import to_unit_square
 from .method.coordinates import jacobian_determinant
 from .method.problem import Problem
 
@@ -17,7 +18,7 @@ def gradient(problem: Problem, values: ArrayLike, coordinates: ArrayLike | None 
     With F as coordinates this is ∇(u∘F⁻¹): the same values, on the mesh that F has moved.
     """
     column = np.asarray(values)[..., None]
-    field = problem.nodal_columns("values", column)[:, 0]
+    field = _validate.nodal_columns("values", column, problem.geometry.size)[:, 0]
     points = _points(problem, coordinates)
     return problem.geometry.gradient(field, points.T)
 
@@ -49,11 +50,11 @@ def near_dependence(problem: Problem, fields: ArrayLike, cells: Cells) -> float:
     """
     geometry = problem.geometry
     mx, my = _validate.cell_counts(cells)
-    columns = problem.nodal_columns("fields", fields).T
+    columns = _validate.nodal_columns("fields", fields, problem.geometry.size).T
     gradients = np.array([geometry.gradient(field) for field in columns])
 
     # Each fine triangle belongs to the coarse triangle that holds its centroid.
-    scaled = geometry.to_unit_square(geometry.centroids().T) * (mx, my)
+    scaled = to_unit_square(geometry.centroids().T, geometry.extent) * (mx, my)
     place_in_cell, cell = np.modf(scaled.T)
     dx, dy = place_in_cell
     ix, iy = cell
@@ -75,4 +76,6 @@ def _points(problem: Problem, coordinates: ArrayLike | None) -> Array:
     """Where the nodes are, (nodes, 2): at `coordinates`, or else where the mesh has them."""
     if coordinates is None:
         return problem.geometry.nodes
-    return _validate.point_list(problem.nodal_columns("coordinates", coordinates))
+    return _validate.point_list(
+        _validate.nodal_columns("coordinates", coordinates, problem.geometry.size)
+    )

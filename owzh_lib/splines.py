@@ -1,6 +1,5 @@
 """Coarse shape functions on the unit square. Each returns a sparse matrix (points, functions)."""
 
-# A released import path. The code is in the folders.
 from .method.splines import Web, bsplines, hats, tensor_bsplines, web
 
 __all__ = ["Web", "bsplines", "hats", "tensor_bsplines", "web"]

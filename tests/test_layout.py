@@ -15,7 +15,7 @@ import owzh_lib as ow
 LIBRARY = Path(ow.__file__).parent
 PAGE = (LIBRARY.parent / "book/contributing.md").read_text(encoding="utf-8")
 FOLDERS = re.findall(r"(?m)^\| `(\w+)/` \|", PAGE)
-BENEATH = ["_types", "limits", "_checks", "_large", "_linear", "_printing", "_progress"]
+BENEATH, APART = FOLDERS[:4], FOLDERS[-5:]
 MODULES = {
     ".".join(path.relative_to(LIBRARY.parent).with_suffix("").parts): ast.parse(path.read_bytes())
     for path in LIBRARY.rglob("*.py")
@@ -23,15 +23,20 @@ MODULES = {
 
 
 def imports_of(module):
-    """Every module of ours that this one names, under TYPE_CHECKING and in functions too."""
-    for node in ast.walk(MODULES[module]):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names if alias.name.startswith("owzh_lib."))
-        elif isinstance(node, ast.ImportFrom):
+    """Every module of ours that this one imports when it runs, in its functions too."""
+    statements = MODULES[module].body
+    for_types = [one for one in statements if ast.unparse(one).startswith("if TYPE_CHECKING")]
+    nodes = [node for one in statements if one not in for_types for node in ast.walk(one)]
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom) and node.level:
             base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
-            for name in (f"{base}.{alias.name}" for alias in node.names):
-                if base.startswith("owzh_lib"):
-                    yield name if name in MODULES or base == "owzh_lib" else base
+            for alias in node.names:
+                places = [f"{base}.{alias.name}", f"{base}.{alias.name}.__init__", base]
+                yield next((name for name in places if name in MODULES), f"{base}.__init__")
+
+
+def folder_of(module):
+    return module.split(".")[1]
 
 
 def test_the_page_lists_every_folder_and_only_files_that_exist():
@@ -40,18 +45,55 @@ def test_the_page_lists_every_folder_and_only_files_that_exist():
     assert files and all((LIBRARY / name).exists() or Path(name).exists() for name in files)
 
 
-def test_a_folder_imports_only_from_those_above_it():
-    order = [*BENEATH, *FOLDERS]
+def test_the_method_lists_its_files_for_the_reader():
+    listed = set(re.findall(r"`(\w+)\.py`", ow.method.__doc__))
+    assert listed == {path.stem for path in LIBRARY.glob("method/[a-z]*.py")}
+
+
+def files_run_by(code):
+    """The library's files in which this code calls a function, in the order of the first calls."""
+    files = {}
+
+    def note(frame, event, _):
+        if event == "call":
+            files[Path(frame.f_code.co_filename)] = None
+
+    sys.setprofile(note)
+    try:
+        exec(code, {})
+    finally:
+        sys.setprofile(None)
+    return [path.relative_to(LIBRARY).as_posix() for path in files if LIBRARY in path.parents]
+
+
+def test_the_walk_is_all_that_the_first_example_runs_and_in_its_order():
+    readme = (LIBRARY.parent / "README.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", readme, re.S)[1]
+    ran = files_run_by(re.sub(r"(\.solve\(.*?\])\)", r"\1, check=False)", example))
+    walk = PAGE[PAGE.index("**`problem =") : PAGE.index("### The folders")]
+    named = re.findall(r"`([\w/]+\.py)`", walk)
+    assert set(named) == set(ran)
+    assert [name for name in named if "/" in name] == [name for name in ran if "/" in name]
+    assert not [name for name in ran if name.split("/")[0] in APART]
+
+
+def test_the_first_folders_know_nothing_of_the_rest():
     for module in MODULES:
-        if (folder := module.split(".")[1]) in order:
-            allowed = order[: order.index(folder) + 1]
-            assert {name.split(".")[1] for name in imports_of(module)} <= set(allowed), module
+        if folder_of(module) in BENEATH:
+            assert not set(map(folder_of, imports_of(module))) & set(FOLDERS[4:]), module
 
 
-def test_no_modules_name_each_other_in_a_circle():
+def test_a_folder_that_lies_apart_has_one_door():
+    for module in MODULES:
+        for name in imports_of(module):
+            if folder_of(name) in APART and folder_of(name) != folder_of(module):
+                assert name.endswith(".__init__"), module
+
+
+def test_no_modules_import_each_other_in_a_circle():
     graph = {module: set(imports_of(module)) for module in MODULES}
     order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert order.index("owzh_lib.method.solution") < order.index("owzh_lib.method.problem")
+    assert order.index("owzh_lib.accuracy.__init__") < order.index("owzh_lib.method.problem")
 
 
 def test_private_attributes_stay_in_their_folder():

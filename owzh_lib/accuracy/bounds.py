@@ -7,11 +7,10 @@ lies between two numbers, and in a rough medium it is close to their geometric m
 
 import numpy as np
 
-from .._linear import block, factorize
-from .._types import Array, Indices
+from .._conductance import potentials
+from .._types import Array
 from ..mesh.geometry import Geometry
-from ..mesh.shapes import rectangle
-from ..method import assembly
+from ..mesh.shapes import grid
 
 _PATCH = 24  # cells a side
 _PATCHES = 16
@@ -41,9 +40,8 @@ def excess_stiffness(a: Array, widths: Array) -> float:
 
     # One small mesh serves all the patches.
     extent = (0, width * widths[0], 0, height * widths[1])
-    grid = Geometry(rectangle((width, height), extent))
-    node = np.arange(grid.size).reshape(height + 1, width + 1)
-    ratios = [_half_gap(grid, node, patches[i]) / roughness[i] for i in picked]
+    geometry = grid((width, height), extent)
+    ratios = [_half_gap(geometry, patches[i]) / roughness[i] for i in picked]
     return float(np.average(ratios, weights=counts) * roughness.mean())
 
 
@@ -61,26 +59,11 @@ def _roughness(patch: Array) -> float:
     return float(np.square(twist).sum() + np.square(within_cells).sum())
 
 
-def _half_gap(grid: Geometry, node: Indices, patch: Array) -> float:
+def _half_gap(geometry: Geometry, patch: Array) -> float:
     """The logarithm of the upper bound over the geometric mean of the two bounds."""
     a = patch.reshape(3, -1)
     dual = a / (a[0] * a[2] - a[1] ** 2)
-    product = _conductances(grid, a, node).prod() * _conductances(grid, dual, node).prod()
+    _, conductances = potentials(geometry, a)
+    _, of_the_dual = potentials(geometry, dual)
+    product = conductances.prod() * of_the_dual.prod()
     return float(np.log(product) / 4)  # it holds the whole gap, along x and along y
-
-
-def _conductances(grid: Geometry, a: Array, node: Indices) -> Array:
-    """For each axis, the least energy of a function that rises from 0 to 1 across the patch."""
-    stiffness = assembly.stiffness(grid, a)
-    energies = []
-    for lines in (node, node.T):
-        v = np.zeros(grid.size)
-        v[lines[:, -1]] = 1
-        inner = lines[:, 1:-1].ravel()
-        if inner.size:
-            solve = factorize(block(stiffness, inner))
-            v[inner] = solve(-(stiffness @ v)[inner])
-        # As a sum of squares, the energy stays positive at any contrast.
-        dx, dy = grid.gradient(v)
-        energies.append(grid.areas @ (a[0] * dx**2 + 2 * a[1] * dx * dy + a[2] * dy**2))
-    return np.array(energies)

@@ -1,10 +1,13 @@
-"""A cheap answer, judged by the same answer from a poorer model and from a richer one.
+"""The error of a coarse answer, estimated from the same answer in a poorer and a richer model.
 
 The poorer model costs less than the answer did. If it agrees, all is well. Only if it does not is
 the richer one asked, and the distance from that is the estimate of the error.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,53 +15,81 @@ from .._types import Array, Indices
 from .._warnings import warn_inaccurate
 
 TOO_LARGE = 0.1  # the estimated error from which an answer warns
-
 _MOST_TIMES = 16
 
-
-def doubt_about(
-    answer: Array,
-    poorer: Callable[[], Array | None],
-    richer: Callable[[], Array | None],
-    screen: float,
-    seen: float = 1.0,
-) -> tuple[float, str] | None:
-    """The estimated error and the words for it, or None if the answer can be trusted.
-
-    `poorer` and `richer` give their own answers, or None where there is no such model. `screen` is
-    the distance from the poorer one that clears the answer. `seen` is the share of the error that
-    the distance from the richer one is expected to show.
-    """
-    cheap = _within_limits(poorer)
-    if cheap is not None and distance(cheap, answer) <= screen:
-        return None
-
-    better = _within_limits(richer)
-    if better is not None:
-        error = distance(answer, better)
-        words = f"is about {min(error, 1):.0%} off, to judge by a richer model"
-    elif cheap is not None:
-        error = distance(cheap, answer)
-        words = f"may be {min(error, 1):.0%} off, to judge by a poorer model"
-    else:  # silence would say that the answer had passed
-        error = 1.0
-        words = "may be far off, since there is no second model to check it against"
-    return (error, words) if error > seen * TOO_LARGE else None
+Solver = TypeVar("Solver")
+Result = TypeVar("Result")
 
 
-def _within_limits(answer: Callable[[], Array | None]) -> Array | None:
+class Comparison(ABC, Generic[Solver]):
+    """A poorer and a richer model. Each is built when first needed, and is None if it cannot be."""
+
+    @abstractmethod
+    def build_poorer(self) -> Solver | None: ...
+
+    @abstractmethod
+    def build_richer(self) -> Solver | None: ...
+
+    @cached_property
+    def _poorer(self) -> Solver | None:
+        return _within_limits(self.build_poorer)
+
+    @cached_property
+    def _richer(self) -> Solver | None:
+        return _within_limits(self.build_richer)
+
+    def suspected_error(
+        self,
+        answer: Array,
+        answer_of: Callable[[Solver], Array],
+        tolerance: float,
+        ask_richer: bool = True,
+    ) -> tuple[float, str]:
+        """The error, and words for it. It is 0 if the poorer model is within the `tolerance`."""
+
+        def ask(other: Solver | None) -> Array | None:
+            return None if other is None else _within_limits(partial(answer_of, other))
+
+        worse = ask(self._poorer)
+        if worse is not None and distance(worse, answer) <= tolerance:
+            return 0.0, "agrees with a poorer model"
+
+        better = ask(self._richer) if ask_richer else None
+        if better is not None:
+            error = distance(answer, better)
+            return error, f"is about {min(error, 1):.0%} off, to judge by a richer model"
+        if worse is not None:
+            error = distance(worse, answer)
+            return error, f"may be {min(error, 1):.0%} off, to judge by a poorer model"
+        # Silence would say that the answer had passed.
+        return 1.0, "may be far off, since there is no second model to check it against"
+
+    def distance_from_best(
+        self, answer: Array, answer_of: Callable[[Solver], Array], end: float
+    ) -> float:
+        """The distance from the best other model, for a user who has asked for the number."""
+        other = self._richer or self._poorer
+        if other is None:
+            raise ValueError("the estimate needs a second model, but none fits within the limits")
+        reference = answer_of(other)
+        if not reference.any():
+            raise ValueError(f"the wave is zero at t = {end:g}: no relative error exists")
+        return distance(answer, reference)
+
+
+def _within_limits(compute: Callable[[], Result]) -> Result | None:
     """A check that would pass a limit of size must not cost the user the answer."""
     try:
-        return answer()
+        return compute()
     except ValueError:
         return None
 
 
-def warn_if_lost(name: str, given: Array, held: Array, masses: Array) -> None:
+def warn_if_lost(name: str, given: Array, projected: Array, masses: Array) -> None:
     """Ripples in u0 or v0 may be too fine for all three models. But at t = 0 we know the truth."""
     roots = np.sqrt(masses)
-    lost = distance(roots * held, roots * given)
-    # What is lost swings quickly, so it counts in u only part of the time, and less if it is in v0.
+    lost = distance(roots * projected, roots * given)
+    # What is lost oscillates quickly, so it counts in u only part of the time, and less in v0.
     allowance = 2 if name == "u0" else 5
     if lost > allowance * TOO_LARGE:
         warn_inaccurate(
@@ -74,13 +105,6 @@ def distance(found: Array, reference: Array) -> float:
     if size == 0:
         return float(miss > 0)
     return float(miss / size)
-
-
-def relative_error(found: Array, reference: Array, end: float) -> float:
-    """The same, for a user who has asked for the number."""
-    if not reference.any():
-        raise ValueError(f"the wave is zero at t = {end:g}: no relative error exists")
-    return distance(found, reference)
 
 
 def some_times(count: int) -> Indices:

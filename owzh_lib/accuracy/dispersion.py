@@ -1,16 +1,15 @@
 """The fine mesh's own error in a uniform medium, from the scheme's dispersion relation.
 
-A plane wave that should swing at the frequency ω = |(ω₁, ω₂)|, with ωᵢ = c kᵢ, swings on the mesh
-at the ω̃ of
+A plane wave should have the frequency ω = |(ω₁, ω₂)|, with ωᵢ = c kᵢ. On the mesh it has the ω̃ of
 
     (sin(ω̃ Δt/2) / Δt)² = Σᵢ (sin(ωᵢ sᵢ/2) / sᵢ)²,
 
 where sᵢ is the time that it takes to cross a cell along axis i. So ω̃ falls short by up to
 (ω s)²/24 of itself, and the phase is lost in proportion to the distance travelled.
 
-To predict the error, we split each cause of a wave into plane waves (`Waves`), and find the
-amplitude that each has at the last time (`Response` for a source, `Swing` for initial data). A
-`Part` compares that amplitude at ω̃ with the one at ω, and `error` adds up the squares.
+To predict the error, we split each cause of a wave into `PlaneWaves`, and find the amplitude that
+each has at the last time: a source's `ForcedResponse`, or the `FreeResponse` of initial data. A
+`WavePacket` compares that amplitude at ω̃ with the one at ω, and `phase_error` adds up the squares.
 """
 
 from collections.abc import Sequence
@@ -19,12 +18,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.fft import dct, dst
 
-from .._types import Array, Mask, Matrix
+from .._types import Array, Mask
 
-_BINS_A_PERIOD = 16  # of a response's swing as a function of ω, for linear interpolation
+_BINS_A_PERIOD = 16  # of a response's oscillation as a function of ω, for linear interpolation
 
 
-class Waves(NamedTuple):
+class PlaneWaves(NamedTuple):
     """A field as plane waves: their ωᵢ, (2, n), and their shares of its square."""
 
     components: Array
@@ -35,7 +34,7 @@ class Waves(NamedTuple):
         return np.hypot(*self.components)
 
     @classmethod
-    def of_point(cls, frequencies: Array, K: float, velocity: float) -> "Waves":
+    def of_point(cls, frequencies: Array, K: float, velocity: float) -> "PlaneWaves":
         """A Dirac mass excites all alike. Four directions stand for a quarter of the circle."""
         angles = np.array([1, 3, 5, 7]) * np.pi / 16
         directions = np.array([np.cos(angles), np.sin(angles)])
@@ -49,7 +48,7 @@ class Waves(NamedTuple):
     @classmethod
     def in_duct(
         cls, frequencies: Array, K: float, velocity: float, width: float, along: int
-    ) -> "Waves":
+    ) -> "PlaneWaves":
         """A Dirac mass between two close walls excites only the waves that run `along` them."""
         components = np.zeros((2, frequencies.size))
         components[along] = frequencies
@@ -58,7 +57,7 @@ class Waves(NamedTuple):
         return cls(components, np.full(frequencies.size, power))
 
     @classmethod
-    def of_grid(cls, values: Array, sides: Array, velocity: float, walls: Matrix) -> "Waves":
+    def of_grid(cls, values: Array, sides: Array, velocity: float, walls: Mask) -> "PlaneWaves":
         """Values [iy, ix] on a grid, whose rigid sides `walls` marks as [axis, low or high]."""
         (left, right), (bottom, top) = walls
         across, kx = _standing_waves(values, left, right)
@@ -87,7 +86,7 @@ def _standing_waves(rows: Array, low_wall: bool, high_wall: bool) -> tuple[Array
     return dst(inner, type=1), counts + 1
 
 
-class Response(NamedTuple):
+class ForcedResponse(NamedTuple):
     """For each frequency, a wave's amplitude at the last time, and the part of it that travels."""
 
     frequencies: Array
@@ -96,7 +95,7 @@ class Response(NamedTuple):
     age: float  # the time since most of it set out
 
     @classmethod
-    def to_impulses(cls, impulses: Array, end: float) -> "Response":
+    def to_impulses(cls, impulses: Array, end: float) -> "ForcedResponse":
         """∫ signal(t) sin ω(end − t) / ω dt, from the signal's integrals over equal bins."""
         width = end / impulses.size
         size = _BINS_A_PERIOD // 2 * impulses.size
@@ -110,8 +109,8 @@ class Response(NamedTuple):
         whole *= np.sinc(omega * width / (2 * np.pi))  # each impulse is spread over its bin
 
         # A force that is still on holds a static spike around it, which no receiver hears.
-        held = impulses[-1] / width / (omega**2 + (np.pi / end) ** 2)
-        travelling = whole - held
+        static = impulses[-1] / width / (omega**2 + (np.pi / end) ** 2)
+        travelling = whole - static
 
         # Most signals leave the high frequencies empty, and those need no work.
         power_above = np.cumsum((omega * travelling**2)[::-1])
@@ -128,7 +127,7 @@ class Response(NamedTuple):
         return np.interp(frequencies, self.frequencies, amplitudes, right=0)
 
 
-class Swing(NamedTuple):
+class FreeResponse(NamedTuple):
     """The same for a unit u0 or v0, all of which travels."""
 
     name: str
@@ -142,37 +141,40 @@ class Swing(NamedTuple):
         return self.age * np.sinc(phases / np.pi)
 
 
-class Part(NamedTuple):
+Response = ForcedResponse | FreeResponse
+
+
+class WavePacket(NamedTuple):
     """One cause of a wave, with the crossing times sᵢ of the cells that it meets.
 
-    A wave stops losing phase when it has left or died. `stay` is how long that takes along each
-    axis, and `lifetime` how long it takes in any case. `place` is one of the slowest cells.
+    A wave stops losing phase when it has left or died. `exit_time` is how long that takes along
+    each axis, and `lifetime` how long it takes in any case. `place` is one of the slowest cells.
     """
 
-    waves: Waves
-    response: Response | Swing
+    waves: PlaneWaves
+    response: Response
     transit: Array
-    stay: Array
+    exit_time: Array
     lifetime: float
     place: Array
 
-    def squares(self, dt: float, finer: float = 1.0, haste: float | None = None) -> Array:
+    def squares(self, dt: float, finer: float = 1.0, speed_error: float | None = None) -> Array:
         """For each plane wave, the squares of its error and of itself, (2, n).
 
-        `finer` divides the size of the cells and of the step. With `haste`, the mesh has no fault
-        but that all its waves are too fast, by that share of their speed.
+        `finer` divides the size of the cells and of the step. With `speed_error`, the mesh has no
+        fault but that all its waves are too fast, by that share of their speed.
         """
         components = self.waves.components
         true = self.waves.frequencies
-        if haste is None:
+        if speed_error is None:
             on_mesh, exists = self._on_mesh(dt, finer)
         else:
-            on_mesh = true * (1 + haste)
+            on_mesh = true * (1 + speed_error)
             exists = np.full(true.size, True)
 
         # Each is counted as it was when it left, which is what a receiver has seen of it. `leaving`
         # is 1 over the time that it stays, and `outlived` is its age over the time that it lasted.
-        leaving = (components / self.stay[:, None]).max(axis=0) / np.maximum(true, 1e-300)
+        leaving = (components / self.exit_time[:, None]).max(axis=0) / np.maximum(true, 1e-300)
         outlived = self.response.age * np.maximum(leaving, 1 / self.lifetime)
         on_mesh = true + (on_mesh - true) / np.maximum(outlived, 1)
 
@@ -206,12 +208,12 @@ class Part(NamedTuple):
         return float(frequencies[median])
 
 
-def error(
-    parts: Sequence[Part], dt: float, finer: float = 1.0, haste: float | None = None
+def phase_error(
+    packets: Sequence[WavePacket], dt: float, finer: float = 1.0, speed_error: float | None = None
 ) -> float:
     """The relative L² error at the last time. Δt = 0 stands for a solution exact in time."""
     totals = np.zeros(2)
-    for part in parts:
-        totals += part.squares(dt, finer, haste).sum(axis=1)
+    for packet in packets:
+        totals += packet.squares(dt, finer, speed_error).sum(axis=1)
     wrong, whole = totals
     return float(np.sqrt(wrong / whole)) if whole else 0.0

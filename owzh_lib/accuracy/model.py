@@ -1,164 +1,170 @@
-"""The error without a fine solve: the distance to the same wave in a poorer or a richer space."""
+"""The checks of a Galerkin model: the same wave in a poorer space and in a richer one."""
+
+from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, Indices, Matrix
+from .._types import Array, Indices, Matrix, Sparse
 from .._warnings import warn_inaccurate
-from ..method.catalogue import Recipe
-from ..method.dynamics import Dynamics
-from ..method.excitation import Run
-from ..method.galerkin import Modes
+from ..mesh.geometry import scattered
+from ..method.excitation import Excitation
 from ..method.splines import bsplines
-from ..spaces.adaptation import Adaptation, enriched
-from . import comparison as verdict
+from ..sources.terms import PointTerm
+from . import comparison
+from .excitation import warn_if_still
+from .mesh import check_mesh
 
-_SCREEN = 0.04  # the distance from the poorer model that clears an answer
+if TYPE_CHECKING:
+    from ..method.catalogue import CoarseSpace
+    from ..method.galerkin import Modes
+
+_TOLERANCE = 0.04  # the distance from the poorer model that clears an answer
+_SAMPLE = 2000  # nodes at which fields are compared
 
 # The most unknowns in a richer model that is built unasked. Its modes then take a few seconds.
 _AFFORDABLE = 1500
 _AFFORDABLE_IF_DAMPED = 750
 
 
-class Judge:
-    """A model's two neighbours, each built when it is first needed.
+class ModelChecks(comparison.Comparison["Modes"]):
+    def __init__(self, modes: Modes, space: CoarseSpace) -> None:
+        self._modes = modes
+        self._problem = modes.problem
+        self._samples: dict[Modes, Matrix] = {}
+        self._is_named = bool(space.name)
+        self._space = space
+        if not self._is_named:  # of a user's basis we know only the size, so splines stand in
+            sides = self._problem.geometry.sides
+            per_length = np.sqrt(modes.frequencies.size / sides.prod())
+            mx, my = np.ceil(per_length * sides).astype(int) + 1
+            self._space = space._replace(name="spline", cells=(int(mx), int(my)))
 
-    `recipe` is None for a basis of the user's own.
-    """
-
-    def __init__(
-        self, dynamics: Dynamics, recipe: Recipe | None, adaptations: Sequence[Adaptation]
+    def check(
+        self, q: Array, excitation: Excitation, probes: Sparse | None, dt: float | None
     ) -> None:
-        self._own = dynamics
-        self._problem = dynamics.modes.problem
-        self._adaptations = adaptations
-        self._is_named = recipe is not None
-        self._recipe = recipe or Recipe.like(dynamics.modes)
+        """Warn if the amplitudes `q` are off: in their traces at `probes`, or else in the field."""
+        self._check_inputs(excitation, probes)
+        warn_if_still(excitation, q)
 
-    def warn_if_off(self, run: Run, q: Array, probes: Matrix | None, dt: float | None) -> None:
-        """Judge the amplitudes `q` by their traces at `probes`, or else by their fields."""
-        self._warn_if_lost(run)
         times: Indices | slice = slice(None)
         if probes is None:
-            times = verdict.some_times(run.times.size)
-        answer = self._own.modes.at(probes, q[times])
+            times = comparison.some_times(excitation.times.size)
 
-        def answer_of(other: Dynamics | None) -> Array | None:
-            return None if other is None else other.modes.at(probes, other.amplitudes(run)[times])
+        def answer_of(modes: Modes) -> Array:
+            return self._values(modes, modes.amplitudes(excitation)[times], probes)
 
-        def poorer() -> Array | None:
-            return answer_of(self._poorer)
-
-        def richer() -> Array | None:
-            return answer_of(self._richer) if self._is_affordable() else None
-
-        doubt = verdict.doubt_about(answer, poorer, richer, _SCREEN)
-        if doubt is None:
+        answer = self._values(self._modes, q[times], probes)
+        error, words = self.suspected_error(answer, answer_of, _TOLERANCE, self._is_affordable())
+        if error <= comparison.TOO_LARGE:
             return
-        error, words = doubt
-        remedy = self._remedy(run)
+        remedy = self._remedy(excitation)
         if dt is not None:  # the time step may be more to blame than the space
-            exact = self._own.modes.at(probes, self._own.amplitudes(run)[times])
-            if verdict.distance(answer, exact) > error / 2:
+            step_error = comparison.distance(answer, answer_of(self._modes))
+            if step_error > error / 2:
                 remedy = 'Use a smaller dt, or scheme="exact"'
         warn_inaccurate(f"the coarse model's answer {words}. {remedy}")
 
-    def estimate(self, run: Run, probes: Matrix | None) -> float:
+    def error_estimate(self, excitation: Excitation, probes: Sparse | None) -> float:
         """The error of the traces at `probes`, or else of the last field."""
-        self._warn_if_lost(run)
-        other = self._richer or self._poorer
-        if other is None:
-            raise ValueError("the estimate needs a second model, but none fits within the limits")
-        answers = []
-        for dynamics in (self._own, other):
-            q = dynamics.amplitudes(run)
-            if probes is None:
-                # With these weights, the plain norm of a field is that of L².
-                roots = np.sqrt(self._problem.geometry.weights)
-                answers.append(roots * dynamics.modes.field(q[-1]))
-            else:
-                answers.append(dynamics.modes.at(probes, q))
-        return verdict.relative_error(answers[0], answers[1], run.times[-1])
+        self._check_inputs(excitation, probes)
 
-    def _warn_if_lost(self, run: Run) -> None:
-        """Warn if the space cannot hold the initial data."""
-        modes = self._own.modes
-        for name, given in run.starts.items():
-            held = modes.field(modes.ritz(given))
-            verdict.warn_if_lost(name, given, held, self._problem.mass.diagonal())
+        def answer_of(modes: Modes) -> Array:
+            q = modes.amplitudes(excitation)
+            if probes is not None:
+                return self._values(modes, q, probes)
+            # With these weights, the plain norm of a field is that of L².
+            return np.sqrt(self._problem.geometry.weights) * modes.field(q[-1])
 
-    @cached_property
-    def _poorer(self) -> Dynamics | None:
-        recipe = self._recipe.poorer()
-        if recipe is None:
+        return self.distance_from_best(answer_of(self._modes), answer_of, excitation.end)
+
+    def _check_inputs(self, excitation: Excitation, probes: Sparse | None) -> None:
+        """Can the fine mesh carry this wave, and can the coarse space hold its initial data?"""
+        check_mesh(self._problem, excitation, probes, dt=0)
+        for name in excitation.initial:
+            masses = self._problem.mass.diagonal()
+            projected = self._modes.field(self._modes.ritz(excitation, name))
+            comparison.warn_if_lost(name, excitation.start(name), projected, masses)
+
+    def _values(self, modes: Modes, q: Array, probes: Sparse | None) -> Array:
+        """u at the probes, or else at a sample of the nodes, with no field built."""
+        rows = self._sample(modes) if probes is None else probes @ modes.basis.matrix
+        coefficients = modes.vectors @ q.T
+        return (rows @ coefficients).T
+
+    def _sample(self, modes: Modes) -> Matrix:
+        """The rows of Ψ at scattered nodes, weighted so that their norm is like that of L²."""
+        if modes not in self._samples:
+            geometry = self._problem.geometry
+            nodes = scattered(geometry.size, _SAMPLE)
+            roots = sp.diags_array(np.sqrt(geometry.weights[nodes]))
+            self._samples[modes] = roots @ modes.basis.matrix[nodes]
+        return self._samples[modes]
+
+    def build_poorer(self) -> Modes | None:
+        """Three quarters of the cells, blocks and added vectors, if there are any to spare."""
+        space = self._space
+        mx, my, blocks = (max(3 * count // 4, 1) for count in (*space.cells, space.blocks))
+        if ((mx, my), blocks) == (space.cells, space.blocks):
             return None
-        is_tensor = self._recipe.method == "spline" and not self._problem.geometry.is_disc
-        if is_tensor and self._is_named and not self._adaptations:
-            # Our own splines can mimic the poorer ones, and that takes no work on the fine mesh.
-            combinations = _mimics(self._recipe.cells, recipe.cells)
-            return Dynamics(self._own.modes.within(combinations))
-        return self._built(recipe, factor=0.75, keep_own=False)
 
-    @cached_property
-    def _richer(self) -> Dynamics | None:
-        # A user's basis may well beat any splines, so they are added to it.
-        return self._built(self._recipe.richer(), factor=2, keep_own=not self._is_named)
+        is_tensor_product = space.name == "spline" and not self._problem.geometry.is_disc
+        if is_tensor_product and self._is_named and not space.adaptations:
+            # Our own splines can imitate the poorer ones, which is far quicker than building them.
+            return self._modes.of_subspace(_best_fits(space.cells, (mx, my)))
+
+        poorer = space._replace(name=space.method.poorer, cells=(mx, my), blocks=blocks)
+        return self._modes.of_basis(_with_vectors_scaled(poorer, 0.75).basis(self._problem))
+
+    def build_richer(self) -> Modes:
+        basis = _richer_space(self._space).basis(self._problem)
+        if not self._is_named:  # a user's basis may well beat any splines, so they are added to it
+            basis = sp.hstack([basis, sp.csr_array(self._modes.basis.matrix)], format="csr")
+        return self._modes.of_basis(basis)
 
     def _is_affordable(self) -> bool:
         """Whether the richer model is small enough to be built unasked."""
-        added = sum(adaptation.vectors for adaptation in self._adaptations)
-        unknowns = self._recipe.richer().unknowns() + 2 * added
-        most = _AFFORDABLE_IF_DAMPED if self._problem.is_damped else _AFFORDABLE
-        return unknowns <= most
+        richer = _richer_space(self._space)
+        unknowns = richer.size + sum(adaptation.vectors for adaptation in richer.adaptations)
+        return unknowns <= (_AFFORDABLE_IF_DAMPED if self._problem.is_damped else _AFFORDABLE)
 
-    def _built(self, recipe: Recipe, factor: float, keep_own: bool) -> Dynamics | None:
-        """That space, with `factor` times the added vectors; None if it is past some limit."""
-        adaptations = [a._replace(vectors=math.ceil(factor * a.vectors)) for a in self._adaptations]
-        try:
-            basis = recipe.basis(self._problem)
-            if keep_own:
-                own = self._own.modes.tiles.matrix
-                basis = sp.hstack([basis, sp.csr_array(own)], format="csr")
-            basis = enriched(self._problem, basis, adaptations)
-            return Dynamics(Modes(self._problem, basis))
-        except ValueError:
-            return None
-
-    def _remedy(self, run: Run) -> str:
+    def _remedy(self, excitation: Excitation) -> str:
         """The sentence of a warning that says what to try."""
-        method = self._recipe.method
-        mx, my = self._recipe.cells
-        remedies = [f"more cells than ({mx}, {my})" if self._is_named else "a larger basis"]
-        if self._adaptations:
+        space = self._space
+        remedies = [f"more cells than {space.cells}" if self._is_named else "a larger basis"]
+        if space.adaptations:
             remedies.insert(0, "adapted_to with this source and more vectors")
-        elif any(term.is_point for term in run.terms):
+        elif any(isinstance(load.term, PointTerm) for load in excitation.loads):
             remedies.append("adapted_to(source)")
-        if method == "krylov":
-            remedies.append("more blocks")
-            remedies += self._other_frequency(run)
-        elif method.startswith("plain") or method == "lfem":
-            remedies.append('method="spline"')
-        elif self._is_named:
-            remedies.append('method="krylov" if the medium has slow regions')
+        if self._is_named:
+            remedies.append(space.method.advice)
+        if space.method.has_blocks and (excitation.loads or excitation.general):
+            omega = max(np.pi / excitation.end, excitation.frequency())
+            is_tuned = 1 / 1.5 < omega / space.frequency < 1.5
+            if not is_tuned:
+                remedies.append(f"frequency={omega / (2 * np.pi):.2g}")
         return "Use " + ", or ".join(remedies)
 
-    def _other_frequency(self, run: Run) -> list[str]:
-        """The frequency of the source, if the Krylov space is tuned far from it."""
-        if not run.terms:
-            return []
-        end = run.times[-1]
-        fastest = max(term.frequency(self._problem.geometry, end) for term in run.terms)
-        omega = max(np.pi / end, fastest)
-        if 1 / 1.5 < omega / self._recipe.frequency < 1.5:
-            return []
-        return [f"frequency={omega / (2 * np.pi):.2g}"]
+
+def _richer_space(space: CoarseSpace) -> CoarseSpace:
+    """A space that should be clearly better, for most methods with twice the cells a side."""
+    mx, my = space.cells
+    cells, blocks = (2 * mx, 2 * my), space.blocks
+    if space.method.has_blocks:  # it may lack loads or blocks, so it gets more of both
+        cells, blocks = (math.ceil(1.5 * mx), math.ceil(1.5 * my)), math.ceil(1.5 * blocks)
+    richer = space._replace(name=space.method.richer, cells=cells, blocks=blocks)
+    return _with_vectors_scaled(richer, 2)
 
 
-def _mimics(cells: tuple[int, int], fewer: tuple[int, int]) -> Array:
+def _with_vectors_scaled(space: CoarseSpace, factor: float) -> CoarseSpace:
+    scaled = [one._replace(vectors=math.ceil(factor * one.vectors)) for one in space.adaptations]
+    return space._replace(adaptations=tuple(scaled))
+
+
+def _best_fits(cells: tuple[int, int], fewer: tuple[int, int]) -> Array:
     """The combinations of the splines on `cells` that are nearest to each spline on `fewer`."""
     fits = []
     for ours, theirs in zip(cells, fewer, strict=True):

@@ -5,21 +5,16 @@ a rough medium too stiff, by a factor that `bounds` measures, so that all waves 
 predict the error from each fault as if the medium were uniform, with the slowest cells that matter.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .. import limits
-from .._linear import peak_of
 from .._types import Array, Indices
 from .._warnings import warn_inaccurate
-from ..media.medium import Material
-from ..mesh.geometry import Geometry
-from ..method.boundary import Boundary
-from ..method.excitation import Run
-from ..sources.terms import Load
-from .dispersion import Part, Response, Swing, Waves, error
-from .surroundings import Surroundings
+from ..method.excitation import Excitation
+from ..sources.terms import Load, PointTerm
+from .dispersion import ForcedResponse, FreeResponse, PlaneWaves, Response, WavePacket, phase_error
+from .separation import impulses, peak_node, peak_of
+from .travel_times import TravelTimes
 
 # Calibrated against the Green's function. A trace on the wave's front, in the worst direction, is
 # off by 0.7 to 1.2 times the error predicted for the whole field.
@@ -28,71 +23,71 @@ GOOD_ENOUGH = 0.02
 
 
 class Resolution:
-    """What a mesh can carry. It is built once, and then judges a point with no fine-size work.
+    """How well a mesh carries one wave.
 
-    `excess` is the logarithm of the factor by which the medium has been made too stiff.
+    `excess` is the logarithm of the factor by which the medium has been made too stiff. `dt` is
+    leapfrog's step, or 0 for a solution that is exact in time. `receivers` are nodes.
     """
 
     def __init__(
-        self, geometry: Geometry, material: Material, boundary: Boundary, excess: float
+        self,
+        travel: TravelTimes,
+        excess: float,
+        excitation: Excitation,
+        dt: float,
+        receivers: Indices,
     ) -> None:
-        self._geometry = geometry
-        self._walls = boundary.has("neumann")
-        self._around = Surroundings(geometry, material, boundary)
-        self._haste = np.expm1(excess / 2)  # a wave's speed goes like the root of the stiffness
-        self.is_stiff = excess > 0
+        self._geometry = excitation.geometry
+        self._travel = travel
+        self._speed_error = np.expm1(excess / 2)  # speed goes like the root of the stiffness
+        self._excitation = excitation
+        self._end = excitation.end
+        self._dt = dt
+        self._receivers = receivers
 
-    def parts(self, run: Run, dt: float, heard: Sequence[int] | Indices = ()) -> list[Part]:
-        """The causes of a wave as plane waves, or none if a quick look has cleared them all.
-
-        `dt` is leapfrog's step, or 0 for a solution that is exact in time. `heard` are the nodes
-        of the receivers.
-        """
-        end = run.times[-1]
-        if end == 0:
+    def packets(self, loads: list[Load]) -> list[WavePacket]:
+        """The causes of the wave as plane waves, or none if a quick look has cleared them all."""
+        # The quick look takes each load for a point, which needs no work on the whole mesh.
+        pairs = [(load, self._as_point(load)) for load in loads]
+        initial = self._excitation.initial
+        if not initial and not any(self._is_suspect(load, point) for load, point in pairs):
             return []
 
-        # The quick look takes each load for a point, which needs no work on the whole mesh.
-        pairs = [(load, self._as_point(load, run.times, heard)) for load in run.separated]
-        if not run.starts:
-            is_suspect = any(self._is_suspect(load, point, dt, end) for load, point in pairs)
-            if not is_suspect:
-                return []
-
         # The full look splits each smooth load, and the initial data, into plane waves.
-        parts = []
+        packets = []
         for load, point in pairs:
-            if load.term.is_point:
-                parts.append(point)
+            if isinstance(load.term, PointTerm):
+                packets.append(point)
             else:
-                values = load.vector / self._around.masses
-                parts.append(self._part(values, point.response, load.peak(), end, heard))
-        for name, values in run.starts.items():
-            parts.append(self._part(values, Swing(name, end), peak_of(values), end, heard))
-        return parts
+                values = load.vector / self._travel.masses
+                packets.append(self._packet(values, point.response, peak_node(load)))
+        for name in initial:
+            values = self._excitation.start(name)
+            packets.append(self._packet(values, FreeResponse(name, self._end), peak_of(values)))
+        return packets
 
-    def warn_if_stiff(self, parts: Sequence[Part], end: float, remedy: str) -> None:
-        """Warn if the excess of stiffness puts the wave too far ahead by the time `end`."""
-        off = error(parts, dt=0, haste=self._haste)
+    def warn_if_stiff(self, packets: list[WavePacket], remedy: str) -> None:
+        """Warn if the excess of stiffness puts the wave too far ahead."""
+        off = phase_error(packets, dt=0, speed_error=self._speed_error)
         if off > _TOO_LARGE:
-            excess = (1 + self._haste) ** 2 - 1
+            excess = (1 + self._speed_error) ** 2 - 1
             warn_inaccurate(
                 f"the fine mesh is too coarse for the medium, and makes it about {excess:.0%} too "
-                f"stiff, so this wave may be {min(off, 1):.0%} off by t = {end:g}. {remedy}"
+                f"stiff, so this wave may be {min(off, 1):.0%} off by t = {self._end:g}. {remedy}"
             )
 
-    def warn_if_coarse(self, parts: Sequence[Part], dt: float, end: float) -> None:
-        """Warn if dispersion spoils the wave by the time `end`, and say what mesh would do."""
-        off = error(parts, dt)
+    def warn_if_coarse(self, packets: list[WavePacket]) -> None:
+        """Warn if dispersion spoils the wave, and say what mesh would do."""
+        off = phase_error(packets, self._dt)
         if off <= _TOO_LARGE:
             return
 
         # Which cause, and which of its frequencies, make most of the error?
-        worst = max(parts, key=lambda part: part.squares(dt)[0].sum())
-        cycles = worst.worst_frequency(dt) / (2 * np.pi)
+        worst = max(packets, key=lambda packet: packet.squares(self._dt)[0].sum())
+        cycles = worst.worst_frequency(self._dt) / (2 * np.pi)
         per_wavelength = 1 / (cycles * worst.transit.max())
 
-        finer = _refinement_needed(parts, dt)
+        finer = _refinement_needed(packets, self._dt)
         remedy = f"a mesh {finer:.2g} times as fine"
         if self._geometry.cells:
             factors = np.where(worst.transit > 0, finer, 1)  # no more cells across a duct
@@ -106,22 +101,22 @@ class Resolution:
         x, y = worst.place
         warn_inaccurate(
             f"the fine mesh is too coarse for this wave, which may be {min(off, 1):.0%} off by "
-            f"t = {end:g}. Its frequencies around {cycles:.2g} suffer most, with "
+            f"t = {self._end:g}. Its frequencies around {cycles:.2g} suffer most, with "
             f"{per_wavelength:.2g} cells a wavelength in slow regions such as that at "
             f"({x:.4g}, {y:.4g}). For {GOOD_ENOUGH:.0%}, use a longer wave or {remedy}"
         )
 
-    def _is_suspect(self, load: Load, point: Part, dt: float, end: float) -> bool:
+    def _is_suspect(self, load: Load, point: WavePacket) -> bool:
         """Whether a load needs the full look. `point` is its signal at a single point.
 
         A point holds every wavelength. If the mesh would do for it, it does for a smooth source.
         """
-        if error([point], dt) > _TOO_LARGE:
+        if phase_error([point], self._dt) > _TOO_LARGE:
             return True
         # A smooth source can put all of its wave into the frequencies that a point spreads over.
-        if error([point], dt=0, haste=self._haste) > _TOO_LARGE / 2:
+        if phase_error([point], dt=0, speed_error=self._speed_error) > _TOO_LARGE / 2:
             return True
-        if load.term.is_point:
+        if isinstance(load.term, PointTerm):
             return False
 
         # The source's own shape may hold waves that are short enough to lose phase. Its change
@@ -130,43 +125,44 @@ class Resolution:
         values = load.vector[corners] / self._geometry.weights[corners]
         kh = np.linalg.norm(np.ptp(values, axis=0)) / (np.linalg.norm(values[0]) or 1.0)
         # The phase that is lost: the error in speed, times kh for each cell that is crossed.
-        lag = max(kh**2 / 24, self._haste) * kh * end / point.transit.max()
+        lag = max(kh**2 / 24, self._speed_error) * kh * self._end / point.transit.max()
         return bool(lag > _TOO_LARGE / 2)
 
-    def _as_point(self, load: Load, times: Array, heard: Sequence[int] | Indices) -> Part:
+    def _as_point(self, load: Load) -> WavePacket:
         """The load's signal at a point: its own, or the node at its peak."""
-        around = self._around
-        node = load.peak()
-        end = times[-1]
-        reach = around.fastest * end if load.term.is_point else np.inf
-        slowest = around.slowest(node, reach, heard)
-        transit = around.transit[[0, 1], slowest]
+        travel = self._travel
+        node = peak_node(load)
+        reach = travel.fastest * self._end if isinstance(load.term, PointTerm) else np.inf
+        slowest = travel.slowest(node, reach, self._receivers)
+        transit = travel.transit[[0, 1], slowest]
 
         # Sample the signal once or twice in the time that a wave needs to cross a slow cell.
-        bins = 2 ** int(np.clip(np.log2(2 * end / transit.max()), 8, 14))
-        response = Response.to_impulses(load.term.impulses(bins, times), end)
+        bins = 2 ** int(np.clip(np.log2(2 * self._end / transit.max()), 8, 14))
+        response = ForcedResponse.to_impulses(
+            impulses(load, bins, self._excitation.times), self._end
+        )
 
-        K = self._geometry.weights[node] / around.masses[node]
-        velocity = 1 / around.slowness[node]
+        K = self._geometry.weights[node] / travel.masses[node]
+        velocity = 1 / travel.slowness[node]
         frequencies = response.frequencies[::4]
-        waves = Waves.of_point(frequencies, K, velocity)
-        part = self._placed(waves, response, node, slowest, end)
-        across = self._duct(part, velocity)
+        waves = PlaneWaves.of_point(frequencies, K, velocity)
+        packet = self._placed(waves, response, node, slowest)
+        across = self._duct(packet, velocity)
         if across is None:
-            return part
+            return packet
 
         # In a duct the wave runs along one axis, and the cells across it cause no error.
         width = self._geometry.sides[across]
-        waves = Waves.in_duct(frequencies, K, velocity, width, along=1 - across)
+        waves = PlaneWaves.in_duct(frequencies, K, velocity, width, along=1 - across)
         transit[across] = 0
-        return part._replace(waves=waves, transit=transit)
+        return packet._replace(waves=waves, transit=transit)
 
-    def _duct(self, point: Part, velocity: float) -> int | None:
+    def _duct(self, point: WavePacket, velocity: float) -> int | None:
         """The axis, if any, across which two rigid walls are too close for the wave to vary."""
         cells = self._geometry.equivalent_cells()
         powers = point.response(point.waves.frequencies, travelling=True) ** 2
         for axis in (0, 1):
-            if not self._walls[axis].all() or cells[1 - axis] == 1:
+            if not self._travel.walls[axis].all() or cells[1 - axis] == 1:
                 continue
             cutoff = np.pi * velocity / self._geometry.sides[axis]  # half a wavelength fits in
             is_beyond = point.waves.frequencies > cutoff
@@ -174,41 +170,34 @@ class Resolution:
                 return axis
         return None
 
-    def _part(
-        self,
-        values: Array,
-        response: Response | Swing,
-        node: int,
-        end: float,
-        heard: Sequence[int] | Indices,
-    ) -> Part:
+    def _packet(self, values: Array, response: Response, node: int) -> WavePacket:
         """Nodal values as plane waves, at the mean slowness where they are large."""
-        power = self._around.masses * values**2
-        slowness = np.average(self._around.slowness, weights=power) if power.any() else 1.0
-        grid = values[self._geometry.nearest_grid]
-        waves = Waves.of_grid(grid, self._geometry.sides, 1 / slowness, self._walls)
+        power = self._travel.masses * values**2
+        slowness = np.average(self._travel.slowness, weights=power) if power.any() else 1.0
+        grid = values[self._geometry.node_grid]
+        waves = PlaneWaves.of_grid(grid, self._geometry.sides, 1 / slowness, self._travel.walls)
         waves = waves._replace(power=waves.power * power.sum())
-        slowest = self._around.slowest(node, np.inf, heard)
-        return self._placed(waves, response, node, slowest, end)
+        slowest = self._travel.slowest(node, np.inf, self._receivers)
+        return self._placed(waves, response, node, slowest)
 
     def _placed(
-        self, waves: Waves, response: Response | Swing, node: int, slowest: Indices, end: float
-    ) -> Part:
+        self, waves: PlaneWaves, response: Response, node: int, slowest: Indices
+    ) -> WavePacket:
         """Waves that start at `node`, and are held up by the `slowest` nodes along x and y."""
-        around = self._around
-        transit = around.transit[[0, 1], slowest]
+        travel = self._travel
+        transit = travel.transit[[0, 1], slowest]
         place = self._geometry.nodes[slowest[transit.argmax()]]
-        stay = around.stay(node, transit)
-        lifetime = around.lifetime(node, end)
-        return Part(waves, response, transit, stay, lifetime, place)
+        exit_time = travel.exit_time(node, transit)
+        lifetime = travel.lifetime(node, self._end)
+        return WavePacket(waves, response, transit, exit_time, lifetime, place)
 
 
-def _refinement_needed(parts: Sequence[Part], dt: float) -> float:
+def _refinement_needed(packets: list[WavePacket], dt: float) -> float:
     """The factor by which the cells must shrink to make the wave good enough, by bisection."""
     low, high = 1.0, 1e6
     while high > 1.02 * low:
         middle = np.sqrt(low * high)
-        if error(parts, dt, middle) > GOOD_ENOUGH:
+        if phase_error(packets, dt, middle) > GOOD_ENOUGH:
             low = middle
         else:
             high = middle

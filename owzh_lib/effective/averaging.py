@@ -5,24 +5,50 @@ cancel, and a mean is a sum over the triangles or pixels that F sends into the c
 """
 
 import numpy as np
+import scipy.sparse as sp
 
-from .._types import Array
+from .._types import Array, Sparse
 from ..media.medium import Material
-from .spread import Spread
+from .remap import Remap
 
 BLUR = 0.25  # of a cell; it stops the result from depending on where the cells' borders fall
 
 
-def mean_tensor(spread: Spread, shares: Array | float, sigma: Array) -> Array:
-    """The mean of σ. `shares` are the areas of the pieces over that of a coarse cell."""
-    return np.array([spread(shares * entry.ravel()) for entry in sigma])
-
-
-def mean_inertia(spread: Spread, shares: Array | float, fine: Material) -> tuple[Array, Array]:
-    """The mass and the drag of each cell, which are the means of 1/K and of γ/K."""
+def mean_inertia(remap: Remap, shares: Array | float, fine: Material) -> tuple[Array, Array]:
+    """The mass and the damping of each cell, which are the means of 1/K and of γ/K."""
     masses = shares / fine.K.ravel()
-    mass = spread(masses)
+    mass = remap(masses)
     if not fine.damping.any():
         return mass, np.zeros_like(mass)
-    drag = spread(masses * fine.damping.ravel())
-    return mass, drag
+    damping = remap(masses * fine.damping.ravel())
+    return mass, damping
+
+
+def halved(material: Material, is_isotropic: bool) -> Material:
+    """The means over half the cells a side. In harmonic coordinates, plain means are right."""
+    my, mx = material.K.shape
+    up = _means(my)
+    across = _means(mx)
+
+    def mean(values: Array) -> Array:
+        return up @ values @ across.T
+
+    mass = mean(1 / material.K)
+    damping = mean(material.damping / material.K)
+    a = np.array([mean(entry) for entry in material.a])
+    if is_isotropic:  # its coordinates are not harmonic, and the geometric mean suits it better
+        a[[0, 2]] = np.exp(mean(np.log(material.a[0])))
+    return Material(a, 1 / mass, damping / mass)
+
+
+def _means(cells: int) -> Sparse:
+    """The matrix that averages a row of cells onto half as many. It leaves 3 or fewer alone."""
+    fewer = cells if cells <= 3 else (cells + 1) // 2
+
+    # Cut the row into pieces that each lie in one old cell and one new one. To keep the cuts whole
+    # numbers, an old cell has the length `fewer`, and a new one the length `cells`.
+    cuts = np.union1d(np.arange(cells + 1) * fewer, np.arange(fewer + 1) * cells)
+    shares = np.diff(cuts) / cells
+    old_cell = cuts[:-1] // fewer
+    new_cell = cuts[:-1] // cells
+    return sp.csr_array((shares, (new_cell, old_cell)), shape=(fewer, cells))

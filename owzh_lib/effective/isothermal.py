@@ -5,58 +5,47 @@ what *isothermal* means, then seen from G the medium is the scalar √det a. Eac
 div(â ∇Gₖ) = 0, from 0 on one side to 1 on the opposite one, and slides along the other two.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from .. import _large
-from .._linear import block, solve_once
+from .._conductance import potentials
 from .._types import Array, Extent
 from ..media.medium import Material
 from ..mesh.geometry import Geometry, cross
-from ..mesh.shapes import rectangle
-from ..method import assembly
+from ..mesh.shapes import grid
 from . import tensors
 from .averaging import BLUR, mean_inertia
-from .spread import Spread
+from .remap import Remap
 
 _SMOOTHING = 0.75  # of a cell. G must be smooth on the grid, or its wrinkles would matter again
 
 
-class Isotropic(NamedTuple):
-    """The scalar medium, the fine nodes' places in it, and the rectangle that it fills."""
-
-    material: Material
-    coordinates: Array
-    image: Extent
-
-
-def isotropic(material: Material, extent: Extent, places: Array) -> Isotropic:
+def isotropic(material: Material, extent: Extent, places: Array) -> tuple[Material, Array, Extent]:
     """The scalar medium, the (n, 2) `places` moved by G, and the rectangle that G maps onto."""
     my, mx = material.K.shape
-    grid = Geometry(rectangle((mx, my), extent), (mx, my))
+    geometry = grid((mx, my), extent)
 
     # Split a smoothed a into its size √det a and its shape â. The shape alone decides G.
     a = tensors.definite(gaussian_filter(material.a, (0, _SMOOTHING, _SMOOTHING), mode="reflect"))
     size = tensors.size(a)
-    G, sides = _conformal_map(grid, a / size)
+    G, sides = _conformal_map(geometry, a / size)
 
     # The new cells have nearly the shape of the old ones.
-    cells = np.round((mx, my) * sides / grid.sides).astype(int)
+    cells = np.round((mx, my) * sides / geometry.sides).astype(int)
     cells = np.maximum(cells, np.minimum((mx, my), 2))
 
     # Each old cell is spread over the new cells that its image under G covers.
-    node = np.arange(grid.size).reshape(my + 1, mx + 1)
+    node = geometry.node_grid
     corners = np.array([node[:-1, :-1], node[:-1, 1:], node[1:, :-1], node[1:, 1:]])
-    spread = Spread(G[:, corners.reshape(4, -1)], (cells[0], cells[1]), BLUR)
+    remap = Remap(G[:, corners.reshape(4, -1)], (cells[0], cells[1]), BLUR)
 
     # G is not harmonic, so a takes its geometric mean, by the areas of the cells' images.
-    areas = np.abs(cross(*grid.edges(G))).reshape(2, -1).sum(axis=0) + 1e-30
-    mean_log = spread(areas * np.log(size).ravel()) / spread(areas)
+    areas = np.abs(cross(*geometry.edges(G))).reshape(2, -1).sum(axis=0) + 1e-30
+    mean_log = remap(areas * np.log(size).ravel()) / remap(areas)
     scalar = _sharpened(np.exp(mean_log))
 
-    mass, drag = mean_inertia(spread, cells.prod() / (mx * my), material)
+    mass, damping = mean_inertia(remap, cells.prod() / (mx * my), material)
     sharp_mass = _sharpened(mass)
     K = sharp_mass.sum() / mass.sum() / sharp_mass  # keeps the total mass
 
@@ -67,10 +56,10 @@ def isotropic(material: Material, extent: Extent, places: Array) -> Isotropic:
     moved = np.empty(places.shape)
     for strip in _large.strips(places.shape):
         inside = np.clip(places[strip], (x0, y0), (x1, y1))
-        moved[strip] = (x0, y0) + sides * (grid.probes(inside) @ G.T)
+        moved[strip] = (x0, y0) + sides * (geometry.probes(inside) @ G.T)
 
     entries = np.array([scalar, np.zeros_like(scalar), scalar])
-    return Isotropic(Material(entries, K, drag / mass), moved, image)
+    return Material(entries, K, damping / mass), moved, image
 
 
 def _sharpened(values: Array) -> Array:
@@ -83,24 +72,12 @@ def _sharpened(values: Array) -> Array:
     return values * np.exp(np.clip(detail, -0.4, 0.4))
 
 
-def _conformal_map(grid: Geometry, shape: Array) -> tuple[Array, Array]:
+def _conformal_map(geometry: Geometry, shape: Array) -> tuple[Array, Array]:
     """G at the nodes, scaled to the unit square, and the sides of the rectangle that it fills."""
-    my, mx = shape.shape[1:]
-    stiffness = assembly.stiffness(grid, np.tile(shape.reshape(3, -1), 2))
-    node = np.arange(grid.size).reshape(my + 1, mx + 1)
-
-    # Each row of `lines` runs along axis k, from the side where Gₖ = 0 to that where Gₖ = 1.
-    G = np.zeros((2, grid.size))
-    for k, lines in enumerate([node, node.T]):
-        G[k, lines[:, -1]] = 1
-        inner = lines[:, 1:-1].ravel()
-        if inner.size:
-            load = -(stiffness @ G[k])[inner]
-            G[k, inner] = solve_once(block(stiffness, inner), load[:, None])[:, 0]
+    G, energies = potentials(geometry, np.tile(shape.reshape(3, -1), 2))
 
     # In a rectangle the energy of G₁ is its height over its width, and that of G₂ the reverse.
-    first = G[0] @ stiffness @ G[0]
-    second = G[1] @ stiffness @ G[1]
+    first, second = energies
     aspect = np.sqrt(first / second)
-    width = np.sqrt(grid.sides.prod() / aspect)  # which keeps the area
+    width = np.sqrt(geometry.sides.prod() / aspect)  # which keeps the area
     return np.clip(G, 0, 1), np.array([width, aspect * width])

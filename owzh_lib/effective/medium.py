@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 
 from .. import _validate
-from .._types import Array, Cells, Extent
+from .._types import Array, Cells, Extent, Indices
 from ..media.medium import Material, Medium
 from ..method.boundary import sides_of
 from . import isothermal, tensors
-from .detail import Pixelated
-from .piece import Piece, Sums
+from .fine import Averaged, of_pixels
 from .pixels import Pixels, pixels_of
 from .result import Upscaled
+from .tile_solver import TileResult
 from .tiling import BLEND, Tile
-from .workers import pieces_of
+from .workers import solve_tiles
 
 
 def effective_medium(
@@ -90,10 +90,10 @@ def effective_medium(
         )
     boundary = boundary if isinstance(boundary, str) else dict(boundary)
     grid = pixels_of(medium, _validate.extent(extent), pixels)
-    return _of_pixels(grid, boundary, isotropic, cells, executor)
+    return _on_cells(grid, boundary, isotropic, cells, executor)
 
 
-def _of_pixels(
+def _on_cells(
     pixels: Pixels,
     boundary: str | Mapping[str, str],
     isotropic: bool,
@@ -102,32 +102,34 @@ def _of_pixels(
 ) -> Upscaled:
     _validate.node_limit((cells[0] + 1) * (cells[1] + 1))  # a check comes here with more cells
     grid = pixels.split_for(cells)
-    pieces = pieces_of(grid, cells, executor)
-    excess_stiffness = float(np.mean([piece.excess_stiffness for piece in pieces.values()]))
-    material = _joined_material(list(pieces.values()), cells)
-    coordinates = _joined_coordinates(pieces, grid, cells)
-    del pieces  # makes room for the coarse problem
+    results = solve_tiles(grid, cells, executor)
+    excess_stiffness = float(np.mean([result.excess_stiffness for result in results.values()]))
+    material = _joined_material(list(results.values()), cells)
+    coordinates = _joined_coordinates(results, grid, cells)
+    del results  # makes room for the coarse problem
 
     image = None
     if isotropic:
         material, coordinates, image = isothermal.isotropic(material, grid.extent, coordinates)
-    fine = Pixelated(grid, boundary, excess_stiffness)
-    again = partial(_of_pixels, pixels, boundary, isotropic)
-    return Upscaled(fine, material, coordinates, again, image)
+    fine = of_pixels(grid, boundary, excess_stiffness)
+    rebuild = partial(_on_cells, pixels, boundary, isotropic)
+    return Upscaled(Averaged(fine, material, coordinates, image), rebuild)
 
 
-def _joined_material(pieces: list[Piece], cells: tuple[int, int]) -> Material:
+def _joined_material(results: list[TileResult], cells: tuple[int, int]) -> Material:
     """The geometric mean of the two schemes' tensors, and the plain mean of their inertia."""
-    a, mass, drag = _added_up([piece.sums[0] for piece in pieces], cells)
-    if len(pieces[0].sums) == 2:  # a scalar a has the centre scheme too
-        soft_a, soft_mass, soft_drag = _added_up([piece.sums[1] for piece in pieces], cells)
+    a, mass, damping = _added_up([result.sums[0] for result in results], cells)
+    if len(results[0].sums) == 2:  # a scalar a has the centre scheme too
+        soft_a, soft_mass, soft_damping = _added_up([result.sums[1] for result in results], cells)
         a = tensors.geometric_mean(a, soft_a)
         mass = (mass + soft_mass) / 2
-        drag = (drag + soft_drag) / 2
-    return Material(a, 1 / mass, drag / mass)
+        damping = (damping + soft_damping) / 2
+    return Material(a, 1 / mass, damping / mass)
 
 
-def _added_up(parts: list[Sums], cells: tuple[int, int]) -> tuple[Array, Array, Array]:
+def _added_up(
+    parts: list[tuple[Indices, Array]], cells: tuple[int, int]
+) -> tuple[Array, Array, Array]:
     """The means of σ, 1/K and γ/K over the cells of one scheme's coordinates."""
     total = np.zeros((5, cells[1], cells[0]))
     for (left, bottom), values in parts:
@@ -136,15 +138,17 @@ def _added_up(parts: list[Sums], cells: tuple[int, int]) -> tuple[Array, Array, 
     return tensors.definite(total[:3]), total[3], total[4]
 
 
-def _joined_coordinates(pieces: dict[Tile, Piece], pixels: Pixels, cells: tuple[int, int]) -> Array:
+def _joined_coordinates(
+    results: dict[Tile, TileResult], pixels: Pixels, cells: tuple[int, int]
+) -> Array:
     """Where each corner of a pixel lies on the coarse grid, as an array (corners, 2)."""
     x, y = pixels.borders()
     places = np.empty((y.size, x.size, 2))
     places[..., 0] = x
     places[..., 1] = y[:, None]
     cell = pixels.sides / cells
-    for tile, piece in pieces.items():
+    for tile, result in results.items():
         columns, rows = tile.grown(BLEND)
-        shift = np.moveaxis(tile.corner_weights() * piece.shift, 0, -1) * cell
+        shift = np.moveaxis(tile.weights(at_corners=True) * result.shift, 0, -1) * cell
         places[rows.start : rows.stop + 1, columns.start : columns.stop + 1] += shift
     return places.reshape(-1, 2)

@@ -34,7 +34,7 @@ def effective_tensor(problem: Problem) -> Array:
     iy, ix = np.divmod(nodes, nx + 1)
     unknown = (iy % ny) * nx + ix % nx
     shared = sp.csr_array((np.ones(nodes.size), (nodes, unknown)))
-    shared = shared[:, 1:]  # a corrector is free up to a constant, so one unknown is held at 0
+    shared = shared[:, 1:]  # a corrector is free up to a constant, so one unknown is set to 0
 
     # Solve A χ = −A x among the periodic functions, and add χ to x.
     coordinates = geometry.nodes - geometry.nodes.mean(axis=0)

@@ -110,7 +110,7 @@ def pixels_of(medium: Medium, extent: Extent, counts: Cells | None) -> Pixels:
         return field[np.ix_(rows.astype(int), columns.astype(int))]
 
     medium = medium.mapped(fitted)
-    shared_tilt = 0.0 if medium.is_scalar else shared_tilt_of(medium.coefficient("axy"))
+    shared_tilt = 0.0 if medium.is_scalar else shared_tilt_of(medium.fields["axy"])
     return Pixels(medium, (nx, ny), extent, shared_tilt)
 
 
@@ -142,9 +142,10 @@ def _require_room(nx: int, ny: int) -> None:
 
 def _own_counts(medium: Medium) -> tuple[int, int]:
     """The coarsest grid into which every array of the medium fits."""
-    if medium.functions:
+    functions = [name for name, field in medium.fields.items() if callable(field)]
+    if functions:
         raise ValueError(
-            f"{medium.functions[0]} is a function, which has no pixels of its own; "
+            f"{functions[0]} is a function, which has no pixels of its own; "
             "say how finely to sample it with pixels=n or pixels=(nx, ny)"
         )
     shapes = medium.arrays.values()

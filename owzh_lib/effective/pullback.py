@@ -7,31 +7,27 @@ source or a receiver at x simply moves to F(x).
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .. import _validate
-from .._types import Array, Initial, Matrix, SpaceFunction
-from ..accuracy.comparison import warn_if_lost
-from ..mesh.geometry import Geometry
-from ..mesh.shapes import rectangle
+from .._types import Array, SpaceFunction, Sparse
+from ..mesh.shapes import grid
 from ..method.problem import Problem
-from ..sources.source import Source, terms_of
-from ..sources.terms import Load, Term
-from .detail import Detail
+from ..sources.terms import GeneralTerm, PointTerm, SeparatedTerm, Term
+from .fine import FineMedium
 
 
 class Pullback:
     """Takes values ũ on a grid to ũ∘F on the fine nodes, and loads the other way."""
 
-    def __init__(self, fine: Detail, coarse: Problem, coordinates: Array) -> None:
+    def __init__(self, fine: FineMedium, coarse: Problem, coordinates: Array) -> None:
         self._fine = fine
         self._grid = coarse.geometry
-        self._outline = Geometry(rectangle(1, fine.extent), (1, 1))
-        self._held = coarse.fixed
+        self._outline = grid(1, fine.extent)
+        self._dirichlet_nodes = coarse.conditions.dirichlet_nodes
         self._coordinates = np.ascontiguousarray(coordinates)
 
     def _inside(self, places: Array) -> Array:
@@ -40,7 +36,7 @@ class Pullback:
         return np.clip(places, (x0, y0), (x1, y1))
 
     @cached_property
-    def _hats(self) -> Matrix:
+    def _hats(self) -> Sparse:
         """The grid's hat functions composed with F: a basis like any other."""
         return self._grid.probes(self._inside(self._coordinates))
 
@@ -54,52 +50,25 @@ class Pullback:
         """u = Ψũ at the fine nodes."""
         return self._hats @ amplitudes
 
-    def project(self, load: Matrix) -> Matrix:
+    def project(self, load: Sparse) -> Sparse:
         """Probes of the fine mesh, as probes of the grid at the points to which they move."""
         return self._grid.probes(self._inside(load @ self._coordinates))
 
-    def causes(
-        self, source: Source | None, times: ArrayLike, u0: Initial, v0: Initial, check: bool
-    ) -> tuple[Source, dict[str, Any]]:
-        """The source that puts the same load on each hat function, and the initial data by name."""
-        # Point sources alone need no fine mesh, which may be large or may not have been saved.
-        terms = terms_of(source)
-        if u0 is None and v0 is None and all(term.is_point for term in terms):
-            moved = [self._moved_point(term) for term in terms]
-            return Source.of_terms(*moved), {}
+    def moved(self, term: Term) -> Term:
+        """The term on the grid that puts the same load on each hat function."""
+        if isinstance(term, PointTerm):  # it needs no fine mesh, which may be too large
+            x, y = self.to_grid(term.position)[0]
+            return replace(term, position=(x, y))
+        fine = self._fine.problem.geometry
+        if isinstance(term, SeparatedTerm):
+            return replace(term, space=self._density(term.load(fine)))
 
-        run = self._fine.problem.run(source, times, u0, v0, check)
-        starts = {name: self._fitted(values) for name, values in run.starts.items()}
-        if check:
-            masses = self._fine.problem.mass.diagonal()
-            for name, fitted in starts.items():
-                warn_if_lost(name, run.starts[name], self.field(fitted), masses)
-        moved = [self._moved(load) for load in run.loads]
-        return Source.of_terms(*moved), starts
-
-    def _moved_point(self, term: Term) -> Term:
-        """The same point source, at F of its position."""
-        position = self.to_grid(term.space)[0]
-        return replace(term, space=tuple(position))
-
-    def _moved(self, load: Load) -> Term:
-        """The term on the grid that stands for this fine load."""
-        term = load.term
-        if term.is_point:
-            return self._moved_point(term)
-        if term.is_zero:
-            return term
-        if not term.is_general:
-            return replace(term, space=self._density(load.vector))
-
-        # A term g(x, y, t) that does not separate must be carried over afresh at each time.
-        fine = load.geometry
-
-        def on_the_grid(x: Array, y: Array, t: Any) -> ArrayLike:
-            density = self._density(fine.weights * term.values(fine.x, fine.y, t))
+        # A general term must be carried over afresh at each time.
+        def on_the_grid(x: Array, y: Array, t: float) -> ArrayLike:
+            density = self._density(term.load(fine, t))
             return density(x, y)
 
-        return Term(on_the_grid, None)
+        return GeneralTerm(on_the_grid)
 
     def _density(self, load: Array) -> SpaceFunction:
         """The function on the grid whose load is Ψᵀb, for a fine load b."""
@@ -110,7 +79,7 @@ class Pullback:
 
         return density
 
-    def _fitted(self, values: Array) -> Array:
+    def fitted(self, values: Array) -> Array:
         """Values on the grid whose pullback is close to these: a few steps of least squares."""
         masses = self._fine.problem.mass.diagonal()
         hats = self._hats
@@ -124,5 +93,5 @@ class Pullback:
         mass_under = np.maximum(masses @ hats, 1e-6 * masses.min())
         for _ in range(8):
             fitted += (masses * (values - hats @ fitted)) @ hats / mass_under
-            fitted[self._held] = 0
+            fitted[self._dirichlet_nodes] = 0
         return fitted

@@ -1,31 +1,23 @@
 """An effective medium on a coarser grid, and the wave in it as seen from the user's domain."""
 
-import math
 import os
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _validate
-from .._types import Array, Extent, Initial
-from .._warnings import warn_inaccurate
-from ..accuracy import comparison as verdict
-from ..accuracy.resolution import GOOD_ENOUGH
-from ..media.medium import Material
-from ..method.problem import Problem
+from .. import _validate, accuracy
+from .._types import Array, Initial, Sparse
+from ..method.excitation import Excitation
 from ..method.solution import Solution
-from ..sources.source import Source
+from ..sources.source import Source, terms_of
+from ..sources.terms import PointTerm
 from . import storage
-from .detail import Detail, Remembered
-from .grid import OnTheGrid, Unjudged, halved
+from .averaging import halved
+from .fine import Averaged
+from .grid import grid_problem
 from .pullback import Pullback
-
-# The distance from the grid of half the cells that clears an answer. At second order that grid
-# has four times the error.
-_SCREEN = 0.12
-_SEEN = 0.75  # of the error, from the grid of twice the cells, which still has a quarter of it
 
 
 class Upscaled:
@@ -46,38 +38,19 @@ class Upscaled:
     """
 
     def __init__(
-        self,
-        fine: Detail,
-        material: Material,
-        coordinates: Array,
-        again: Callable[[tuple[int, int]], "Upscaled"] | None = None,
-        image: Extent | None = None,
+        self, averaged: Averaged, rebuild: Callable[[tuple[int, int]], "Upscaled"] | None = None
     ) -> None:
-        """`again` makes the same medium on other cells. `image` is an isotropic one's rectangle."""
-        self._image = image
-        self._material = material
-        self._grid = Unjudged(fine, material, coordinates, image)
-        self._fine = fine
-        self._coordinates = coordinates
-        self._again = again
-        self._map = Pullback(fine, self._grid, coordinates)
+        """`rebuild` averages the same fine medium onto other cells."""
+        self._averaged = averaged
+        self._fine, self._material, coordinates, _ = averaged
+        self._rebuild = rebuild
+        self.problem = grid_problem(averaged)
+        self._map = Pullback(self._fine, self.problem, coordinates)
 
-    # The user gets copies, so that rescaling one for a plot changes no later result.
-    @cached_property
-    def a(self) -> Array:
-        return self._material.a.copy()
-
-    @cached_property
-    def K(self) -> Array:
-        return self._material.K.copy()
-
-    @cached_property
-    def damping(self) -> Array:
-        return self._material.damping.copy()
-
-    @cached_property
-    def problem(self) -> Problem:
-        return OnTheGrid(self._fine, self._material, self._coordinates, self._image)
+        # The user gets copies, so that rescaling one for a plot changes no later result.
+        self.a = self._material.a.copy()
+        self.K = self._material.K.copy()
+        self.damping = self._material.damping.copy()
 
     @cached_property
     def velocity(self) -> Array:
@@ -92,11 +65,11 @@ class Upscaled:
     @property
     def spacing(self) -> tuple[float, float]:
         """The width and the height of a cell. The first centre is half of that from the corner."""
-        width, height = self._grid.geometry.sides / self._material.K.shape[::-1]
+        width, height = self.problem.geometry.sides / self._material.K.shape[::-1]
         return float(width), float(height)
 
     def _scalar_a(self) -> Array:
-        if self._image is None:
+        if self._averaged.image is None:
             raise AttributeError(
                 "this medium's a is a matrix, which has no single velocity or density; "
                 "build it by effective_medium with isotropic=True"
@@ -105,8 +78,7 @@ class Upscaled:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one netCDF file, which `load_medium` reads. An old file stays until it is whole."""
-        parts = storage.Parts(self._fine.stored(), self._material, self._coordinates, self._image)
-        storage.write(path, parts)
+        storage.write(path, self._averaged)
 
     def to_grid(self, points: ArrayLike) -> Array:
         """Where (n, 2) points of the fine domain lie on the grid."""
@@ -132,14 +104,12 @@ class Upscaled:
         grids is built once. ``check=False`` skips all this.
         """
         fine = self._fine.problem  # first, since it may be too large
-        moved, starts = self._map.causes(source, times, u0, v0, check)
-        wave = self._grid.solve(moved, times, dt=dt, check=check, **starts)
+        excitation = self._on_the_grid(source, times, u0, v0, check)
+        values = self._integrate(excitation, None, dt, check)
+        solution = Solution(fine, excitation.times, values, self._map)
         if check:
-            points = _scattered_points(self._fine.extent)
-            few = verdict.some_times(wave.times.size)
-            answer = wave.at(self.to_grid(points))[few]
-            self._warn_if_off(answer, source, wave.times[few], points, u0, v0)
-        return Solution(fine, wave.times, wave.values, self._map)
+            self._checks.check_fields(solution, source, u0, v0)
+        return solution
 
     def record(
         self,
@@ -157,12 +127,41 @@ class Upscaled:
         For point sources that start from rest, this does no work on the fine medium. The check is
         of these traces, and not of the field.
         """
-        places = self.to_grid(points)
-        moved, starts = self._map.causes(source, times, u0, v0, check)
-        traces = self._grid.record(moved, times, places, dt=dt, check=check, **starts)
+        probes = self.problem.geometry.probes(self.to_grid(points))
+        excitation = self._on_the_grid(source, times, u0, v0, check)
+        traces = self._integrate(excitation, probes, dt, check)
         if check:
-            self._warn_if_off(traces, source, times, points, u0, v0)
+            self._checks.check_traces(traces, source, times, points, u0, v0)
         return traces
+
+    def _on_the_grid(
+        self, source: Source | None, times: ArrayLike, u0: Initial, v0: Initial, check: bool
+    ) -> Excitation:
+        """The source and the initial data, carried from the fine medium to the grid."""
+        terms = terms_of(source)
+        initial = {}
+        has_points_only = all(isinstance(term, PointTerm) for term in terms)
+        if not has_points_only or u0 is not None or v0 is not None:
+            fine = Excitation(self._fine.problem.conditions, source, times, u0, v0)
+            initial = {name: self._map.fitted(fine.start(name)) for name in fine.initial}
+            if check:
+                self._checks.check_transfer(fine, initial, self._map)
+        moved = Source.of_terms(*map(self._map.moved, terms))
+        return Excitation(self.problem.conditions, moved, times, **initial)
+
+    def _integrate(
+        self, excitation: Excitation, probes: Sparse | None, dt: float | None, check: bool
+    ) -> Array:
+        grid = self.problem
+        dt = grid.time_step(excitation, dt)
+        if check:  # the grid's dispersion is not foreseen, since the other grids measure it
+            remedy = self._fine.advice.if_stiff
+            accuracy.check_mesh(grid, excitation, probes, dt, dispersion=False, if_stiff=remedy)
+        # Single precision will do: round-off of 10⁻⁴ is lost in the error of averaging.
+        values = grid.integrate(excitation, probes, dt, quick=True)
+        if check:
+            accuracy.check_motion(grid, excitation, dt, values)
+        return values
 
     def estimate_error(
         self,
@@ -185,67 +184,28 @@ class Upscaled:
             raise ValueError("estimate_error needs a source or initial data, got None")
         times = _validate.output_times(times)
         if points is None:
-            times, points = times[-1:], _scattered_points(self._fine.extent)
-        other = self._richer or self._poorer
-        if other is None:
-            raise ValueError("the estimate needs a second grid, but none fits within the limits")
-        moved, starts = self._map.causes(source, times, u0, v0, check=True)
-        ours = self._grid.record(moved, times, self.to_grid(points), **starts)
-        theirs = other.record(source, times, points, u0, v0, check=False)
-        return verdict.relative_error(ours, theirs, times[-1])
+            times, points = times[-1:], self._checks.points
+        probes = self.problem.geometry.probes(self.to_grid(points))
+        excitation = self._on_the_grid(source, times, u0, v0, check=True)
+        traces = self._integrate(excitation, probes, None, check=True)
 
-    def _warn_if_off(
-        self,
-        answer: Array,
-        source: Source | None,
-        times: ArrayLike,
-        points: ArrayLike,
-        u0: Initial,
-        v0: Initial,
-    ) -> None:
-        def answer_of(other: Upscaled | None) -> Array | None:
-            if other is None:
-                return None
+        def record(other: Upscaled) -> Array:
             return other.record(source, times, points, u0, v0, check=False)
 
-        doubt = verdict.doubt_about(
-            answer, lambda: answer_of(self._poorer), lambda: answer_of(self._richer), _SCREEN, _SEEN
-        )
-        if doubt is None:
-            return
-        error, words = doubt
-        # The error falls like the square of the cells' size, once the grid holds the wave at all.
-        finer = np.sqrt(error / GOOD_ENOUGH)
-        mx, my = self._asked_cells()
-        wanted = tuple(count if count == 1 else math.ceil(finer * count) for count in (mx, my))
-        warn_inaccurate(
-            f"the answer on {mx} × {my} cells {words}. Give {self._fine.call} more of them, "
-            f"cells={wanted} or so, or use {self._fine.otherwise}"
-        )
+        return self._checks.distance_from_best(traces, record, excitation.end)
 
-    def _asked_cells(self) -> tuple[int, int]:
-        """The argument `cells`. An isotropic medium has as large cells, but other counts."""
+    @cached_property
+    def _checks(self) -> accuracy.GridChecks:
+        # The argument `cells`. An isotropic medium has as large cells, but other counts.
         x0, x1, y0, y1 = self._fine.extent
         width, height = self.spacing
-        return max(round((x1 - x0) / width), 1), max(round((y1 - y0) / height), 1)
-
-    @cached_property
-    def _poorer(self) -> "Upscaled | None":
-        material = halved(self._material, is_isotropic=self._image is not None)
-        if material.K.size == self._material.K.size:
-            return None
-        return Upscaled(self._fine, material, self._coordinates, image=self._image)
-
-    @cached_property
-    def _richer(self) -> "Upscaled | None":
-        mx, my = self._asked_cells()
-        try:
-            return self._again((2 * mx, 2 * my)) if self._again else None
-        except ValueError:  # it would be past a limit
-            return None
+        cells = max(round((x1 - x0) / width), 1), max(round((y1 - y0) / height), 1)
+        return accuracy.GridChecks(
+            self._fine, cells, partial(_halved, self._averaged), self._rebuild
+        )
 
     def __repr__(self) -> str:
-        ours, fine = self._grid.free.size, self._fine.unknowns
+        ours, fine = self.problem.free.size, self._fine.unknowns
         return f"<Upscaled medium with {ours:,} unknowns in place of {fine:,}>"
 
 
@@ -255,14 +215,12 @@ def load_medium(path: str | os.PathLike[str]) -> Upscaled:
     It gives the same traces and fields, and needs no pixels. But without them it cannot build a
     finer grid, so it checks its answers against half the cells alone, which is more cautious.
     """
-    fine, material, coordinates, image = storage.read(path)
-    stand_in = Remembered(fine, material, coordinates, image or fine.extent)
-    return Upscaled(stand_in, material, coordinates, image=image)
+    return Upscaled(storage.read(path))
 
 
-def _scattered_points(extent: Extent, count: int = 4000) -> Array:
-    """Points at which fields are compared. They fill the domain evenly, and follow no grid."""
-    steps = np.arange(count) + 0.5
-    within = np.column_stack([steps / count, steps * 0.6180339887 % 1])
-    x0, x1, y0, y1 = extent
-    return (x0, y0) + within * (x1 - x0, y1 - y0)
+def _halved(averaged: Averaged) -> Upscaled | None:
+    """The same medium on half the cells a side, or None if it has too few."""
+    fewer = halved(averaged.material, is_isotropic=averaged.image is not None)
+    if fewer.K.size == averaged.material.K.size:
+        return None
+    return Upscaled(averaged._replace(material=fewer))

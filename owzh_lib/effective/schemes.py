@@ -2,10 +2,10 @@
 
 For each axis k,
 
-    −div(a ∇yₖ) + pullₖ · (yₖ − xₖ) = 0.
+    −div(a ∇yₖ) + sₖ · (yₖ − xₖ) = 0.
 
 The second term is a spring that ties y to x. Over short distances it is too weak to matter, and y
-is harmonic. Over long ones it wins, and y stays with x. The coordinate yₖ is pinned on the two
+is harmonic. Over long ones it wins, and y stays with x. The coordinate yₖ is given on the two
 sides normal to axis k, and slides along the other two.
 
 Each scheme returns the shift y − x at the pixels' corners, (2, ny + 1, nx + 1), and the entries
@@ -17,18 +17,17 @@ import scipy.sparse as sp
 from scipy.ndimage import gaussian_filter
 
 from .. import _linear
-from .._linear import block, solve_on_checkerboard, solve_once
-from .._types import Array, Matrix
-from ..mesh.geometry import Geometry
-from ..mesh.shapes import rectangle
+from .._linear import block, solve_once
+from .._types import Array, Sparse
+from ..mesh.shapes import grid
 from ..method import assembly
 from ..method.coordinates import gradients_of, metric, unbalanced_forces
 from .pixels import Pixels
 
-SCREENING = 2  # the distance, in coarse cells, at which the spring takes over
+SCREENING_LENGTH = 2  # the distance, in coarse cells, at which the spring takes over
 
 
-def pull_of(pixels: Pixels, cell: Array) -> Array:
+def screening_of(pixels: Pixels, cell: Array) -> Array:
     """w/L² for each axis and pixel, given the width and the height of a coarse cell.
 
     w is the harmonic mean of a nearby, so that the screening length is about L in any material.
@@ -36,48 +35,48 @@ def pull_of(pixels: Pixels, cell: Array) -> Array:
     xx, xy, yy = pixels.material.a
     # What a is along each axis when nothing flows along the other one.
     along_axes = (xx - xy**2 / yy, yy - xy**2 / xx)
-    lengths = SCREENING * cell
+    lengths = SCREENING_LENGTH * cell
     blur = (cell / pixels.widths)[::-1]  # a Gaussian of one cell, in pixels along y and x
 
-    pulls = []
+    coefficients = []
     for along, length in zip(along_axes, lengths, strict=True):
         w = 1 / gaussian_filter(1 / along, blur, mode="reflect")
-        pulls.append(w / length**2)
-    return np.array(pulls)
+        coefficients.append(w / length**2)
+    return np.array(coefficients)
 
 
-def at_corners(pixels: Pixels, pull: Array) -> tuple[Array, Array]:
+def at_corners(pixels: Pixels, screening: Array) -> tuple[Array, Array]:
     """Linear triangles, as in a `Problem`. They make a rough medium too stiff."""
     nx, ny = pixels.counts
     width, height = pixels.sides
-    geometry = Geometry(rectangle((nx, ny), (0, width, 0, height)), (nx, ny))
+    geometry = grid((nx, ny), (0, width, 0, height))
     a = np.tile(pixels.material.a.reshape(3, -1), 2)  # two triangles to a pixel
     stiffness = assembly.stiffness(geometry, a)
     forces = unbalanced_forces(geometry, a, stiffness, pixels.shared_tilt)
 
-    # y₁ is pinned on the first and last columns of nodes, and y₂ on the first and last rows.
-    node = np.arange(geometry.size).reshape(ny + 1, nx + 1)
-    loose_nodes = [node[:, 1:-1], node[1:-1]]
+    # y₁ is given on the first and last columns of nodes, and y₂ on the first and last rows.
+    node = geometry.node_grid
+    free_nodes = [node[:, 1:-1], node[1:-1]]
 
     # Solve (A + springs) · shift = −A xₖ, with the springs lumped at the nodes as masses are.
     shift = np.zeros((2, geometry.size))
-    for k, loose in enumerate(loose_nodes):
-        springs = geometry.to_nodes(geometry.areas * np.tile(pull[k].ravel(), 2))
-        matrix = block(stiffness + sp.diags_array(springs), loose.ravel())
-        shift[k, loose] = _solve(pixels, matrix, forces[k, loose])
+    for k, free in enumerate(free_nodes):
+        springs = geometry.to_nodes(geometry.areas * np.tile(screening[k].ravel(), 2))
+        matrix = block(stiffness + sp.diags_array(springs), free.ravel())
+        shift[k, free] = _solve(pixels, matrix, forces[k, free])
 
     sigma = metric(a, gradients_of(geometry, geometry.nodes + shift.T))
     sigma = sigma.reshape(3, 2, ny, nx).mean(axis=1)  # over the two triangles of each pixel
     return shift.reshape(2, ny + 1, nx + 1), sigma
 
 
-def at_centres(pixels: Pixels, pull: Array) -> tuple[Array, Array]:
+def at_centres(pixels: Pixels, screening: Array) -> tuple[Array, Array]:
     """Finite volumes, as on a staggered grid, for a scalar a. They make a rough medium too soft."""
     a = pixels.material.a[0]
-    shift_1, across_1, up_1 = _first_coordinate(a, pull[0], pixels.widths, pixels)
+    shift_1, across_1, up_1 = _first_coordinate(a, screening[0], pixels.widths, pixels)
 
     # The second coordinate of a medium is the first one of its mirror image in the diagonal.
-    mirrored = _first_coordinate(a.T, pull[1].T, pixels.widths[::-1], pixels)
+    mirrored = _first_coordinate(a.T, screening[1].T, pixels.widths[::-1], pixels)
     shift_2, up_2, across_2 = (values.T for values in mirrored)
 
     # σᵢⱼ is the product of two fluxes over a. Each face of a pixel stands for half of it.
@@ -92,13 +91,13 @@ def at_centres(pixels: Pixels, pull: Array) -> tuple[Array, Array]:
 
 
 def _first_coordinate(
-    a: Array, pull: Array, widths: Array, pixels: Pixels
+    a: Array, screening: Array, widths: Array, pixels: Pixels
 ) -> tuple[Array, Array, Array]:
     """y₁ − x at the corners, and the flux of y₁ through the upright and the level faces."""
     ny, nx = a.shape
     hx, hy = widths
 
-    # Two half pixels in series link their centres. A pinned side is half a pixel from the last
+    # Two half pixels in series link their centres. A Dirichlet side is half a pixel from the last
     # centre, and nothing passes through a sliding one.
     softness = np.pad(1 / a, ((0, 0), (1, 1)))
     across = 2 / (softness[:, :-1] + softness[:, 1:])
@@ -108,8 +107,8 @@ def _first_coordinate(
     slope_x = sp.kron(sp.eye_array(ny), _difference(nx) / hx, format="csr")
     slope_y = sp.kron(_difference(ny) / hy, sp.eye_array(nx), format="csr")
 
-    # The matrix of pull − div(a ∇). The transpose of a slope is minus a divergence.
-    matrix = sp.diags_array(pull.ravel())
+    # The matrix of screening − div(a ∇). The transpose of a slope is minus a divergence.
+    matrix = sp.diags_array(screening.ravel())
     for slope, links in ((slope_x, across), (slope_y, up)):
         matrix = matrix + slope.T @ sp.diags_array(links.ravel()) @ slope
 
@@ -123,7 +122,7 @@ def _first_coordinate(
     return _to_corners(a, shift.reshape(a.shape), hx), flux_across, flux_up
 
 
-def _difference(count: int) -> Matrix:
+def _difference(count: int) -> Sparse:
     """From values on a row of pixels to their jumps across all faces, with 0 beyond the ends."""
     return sp.eye_array(count + 1, count) - sp.eye_array(count + 1, count, k=-1)
 
@@ -140,11 +139,11 @@ def _to_corners(a: Array, shift: Array, width: float) -> Array:
 
     # Then add the pair below each corner to the pair above it.
     at_corners = (moments[:-1] + moments[1:]) / (weights[:-1] + weights[1:])
-    at_corners[:, [0, -1]] = 0  # the pinned sides
+    at_corners[:, [0, -1]] = 0  # the Dirichlet sides
     return at_corners
 
 
-def _solve(pixels: Pixels, matrix: Matrix, forces: Array) -> Array:
+def _solve(pixels: Pixels, matrix: Sparse, forces: Array) -> Array:
     """The shift that these forces [iy, ix] cause, to as many digits as σ needs."""
     if not forces.any():  # as in a uniform medium, or along layers
         return forces
@@ -153,7 +152,31 @@ def _solve(pixels: Pixels, matrix: Matrix, forces: Array) -> Array:
     is_moderate = bool(most.max() < 1e5 * least.min())
     matrix = sp.csr_array(matrix)
     if is_moderate and pixels.medium.is_scalar and forces.size >= 2 * _linear.MULTIGRID_FROM:
-        shift = solve_on_checkerboard(matrix, forces.ravel(), forces.shape[1])
+        shift = _solve_on_checkerboard(matrix, forces.ravel(), forces.shape[1])
     else:
         shift = solve_once(matrix, forces.reshape(-1, 1), will_do=lambda _: is_moderate)
     return shift.reshape(forces.shape)
+
+
+def _solve_on_checkerboard(matrix: Sparse, forces: Array, columns: int) -> Array:
+    """Solve to five digits on a grid with so many columns, where no link runs diagonally.
+
+    Colour the grid as a checkerboard. A red unknown has only black neighbours, so it follows from
+    them, and multigrid is left with a system of half the size.
+    """
+    iy, ix = np.divmod(np.arange(forces.size), columns)
+    red = (ix + iy) % 2 == 0
+    black = ~red
+    diagonal = matrix.diagonal()
+    links = matrix[red][:, black]
+
+    # The rows of the red unknowns say that red = alone − follow · black.
+    alone = forces[red] / diagonal[red]
+    follow = sp.diags_array(1 / diagonal[red]) @ links
+    reduced = sp.csr_array(sp.diags_array(diagonal[black]) - links.T.tocsr() @ follow)
+    reduced_forces = forces[black] - links.T @ alone
+
+    solution = np.empty(forces.size)
+    solution[black] = solve_once(reduced, reduced_forces[:, None], will_do=lambda _: True)[:, 0]
+    solution[red] = alone - follow @ solution[black]
+    return solution

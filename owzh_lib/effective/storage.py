@@ -3,18 +3,22 @@
 import io
 import os
 import zlib
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy.io import netcdf_file
 
 from .. import _validate, limits
+from .._replacing import replacing
 from .._types import Array, Extent
-from ..files.replacing import replacing
-from ..media.medium import Material
+from ..media.medium import Material, Medium
+from ..mesh.geometry import to_unit_square
 from ..method.boundary import SIDES, sides_of
-from .detail import Summary
+from ..method.problem import Problem
+from . import tensors
+from .fine import Advice, Averaged, FineMedium
 
 FORMAT = "owzh_lib effective medium"
 VERSION = 1
@@ -24,23 +28,14 @@ _CORNERS = ("fine_y", "fine_x")
 _ALONG = {"x0": "edge_y", "x1": "edge_y", "y0": "edge_x", "y1": "edge_x"}
 
 
-class Parts(NamedTuple):
-    """`coordinates` are (fine nodes, 2). `image` is the rectangle of an isotropic medium."""
-
-    fine: Summary
-    material: Material
-    coordinates: Array
-    image: Extent | None
-
-
-def write(path: str | os.PathLike[str], parts: Parts) -> None:
+def write(path: str | os.PathLike[str], parts: Averaged) -> None:
     fine = parts.fine
     numbers = {
         "fine_extent": np.array(fine.extent, float),
         "extent": np.array(parts.image or fine.extent, float),
-        "excess_stiffness": np.array([fine.excess_stiffness]),
+        "excess_stiffness": np.array([fine.excess_stiffness()]),
     }
-    boundary = " ".join(fine.sides[side] for side in SIDES)
+    boundary = " ".join(sides_of(fine.boundary).values())
     variables = _variables(parts)
     arrays = numbers | {name: values for name, (_, values) in variables.items()}
 
@@ -58,9 +53,15 @@ def write(path: str | os.PathLike[str], parts: Parts) -> None:
             file.createVariable(name, "d", axes)[:] = values
 
 
-def _variables(parts: Parts) -> dict[str, tuple[tuple[str, ...], Array]]:
+def _variables(parts: Averaged) -> dict[str, tuple[tuple[str, ...], Array]]:
     """The axes and the values of each, by name."""
     fine, (a, K, damping), coordinates, image = parts
+    if fine.cells is None:
+        raise ValueError(
+            "a medium upscaled from a mesh of your own cannot be saved, since the file holds "
+            "its coordinates on a grid; use a Problem made from cells and extent"
+        )
+    corners = fine.cells[1] + 1, fine.cells[0] + 1
     on_cells = {"a_xx": a[0], "a_xy": a[1], "a_yy": a[2], "K": K, "damping": damping}
     if image is not None:
         on_cells |= {"velocity": np.sqrt(a[0] * K), "density": 1 / a[0]}
@@ -71,11 +72,11 @@ def _variables(parts: Parts) -> dict[str, tuple[tuple[str, ...], Array]]:
         borders = np.linspace(low, high, K.shape[1 - k] + 1)
         found[axis] = (axis,), (borders[1:] + borders[:-1]) / 2
         low, high = fine.extent[2 * k : 2 * k + 2]
-        found[f"fine_{axis}"] = (f"fine_{axis}",), np.linspace(low, high, fine.counts[k] + 1)
-        found[f"moved_{axis}"] = _CORNERS, coordinates[:, k].reshape(fine.counts[1] + 1, -1)
+        found[f"fine_{axis}"] = (f"fine_{axis}",), np.linspace(low, high, corners[1 - k])
+        found[f"moved_{axis}"] = _CORNERS, coordinates[:, k].reshape(corners)
     for side, amounts in fine.dashpots.items():
         found[f"impedance_{side}"] = (_ALONG[side],), amounts
-    for side, values in fine.beyond.items():
+    for side, values in fine.exterior.items():
         found[f"beyond_{side}"] = ("coefficient", _ALONG[side]), values
     return found
 
@@ -87,7 +88,7 @@ def _checksum(boundary: str, arrays: dict[str, Array]) -> str:
     return f"{total:08x}"
 
 
-def read(path: str | os.PathLike[str]) -> Parts:
+def read(path: str | os.PathLike[str]) -> Averaged:
     name = repr(os.fspath(path))
     content = _content(Path(path), name)
     damaged = f"{name} is damaged, or was changed after it was saved; save the medium again"
@@ -130,7 +131,7 @@ def _foreign(name: str) -> str:
     return f"{name} was not written by the save of an effective medium; for a grid, use read_grid"
 
 
-def _parts(file: Any) -> Parts:
+def _parts(file: Any) -> Averaged:
     arrays = {name: np.array(variable.data, float) for name, variable in file.variables.items()}
     for name in ("fine_extent", "extent", "excess_stiffness"):
         arrays[name] = np.array(getattr(file, name), float, ndmin=1)
@@ -140,18 +141,41 @@ def _parts(file: Any) -> Parts:
 
     sides = sides_of(dict(zip(SIDES, boundary.split(), strict=True)))
     dashpots = {side: arrays[f"impedance_{side}"] for side in SIDES if sides[side] == "absorbing"}
-    beyond = {side: arrays[f"beyond_{side}"] for side in SIDES if sides[side] == "matched"}
-    rows, columns = arrays["moved_x"].shape
-    extent = _validate.extent(arrays["fine_extent"])
-    excess = arrays["excess_stiffness"][0]
-    fine = Summary((columns - 1, rows - 1), extent, sides, dashpots, beyond, excess)
-
+    exterior = {side: arrays[f"beyond_{side}"] for side in SIDES if sides[side] == "matched"}
     a = np.array([arrays["a_xx"], arrays["a_xy"], arrays["a_yy"]])
-    coordinates = np.column_stack([arrays["moved_x"].ravel(), arrays["moved_y"].ravel()])
+    material = Material(a, arrays["K"], arrays["damping"])
+    moved = np.stack([arrays["moved_x"], arrays["moved_y"]], axis=-1)
+    rows, columns, _ = moved.shape
+    extent = _validate.extent(arrays["fine_extent"])
     image = _validate.extent(arrays["extent"]) if "density" in arrays else None
-    parts = Parts(fine, Material(a, arrays["K"], arrays["damping"]), coordinates, image)
+    fine = FineMedium(
+        (columns - 1, rows - 1),
+        extent,
+        sides,
+        dashpots,
+        exterior,
+        excess_stiffness=partial(float, arrays["excess_stiffness"][0]),
+        build_problem=partial(_stand_in, material, moved, image or extent, extent, sides),
+        advice=Advice("Build it anew by effective_medium, from a scalar a or from more pixels"),
+    )
+
+    parts = Averaged(fine, material, moved.reshape(-1, 2), image)
     # The checksum covers the numbers. This covers their names and their shapes.
     shapes = {name: values.shape for name, (_, values) in _variables(parts).items()}
     if shapes != {name: arrays[name].shape for name in file.variables}:
         raise ValueError("the variables differ")
     return parts
+
+
+def _stand_in(
+    material: Material, moved: Array, image: Extent, extent: Extent, sides: dict[str, str]
+) -> Problem:
+    """Fields need a mesh to lie on. Each lost pixel gets the values of the cell where it lies."""
+    centres = (moved[:-1, :-1] + moved[1:, 1:]) / 2
+    ny, nx, _ = centres.shape
+    within = to_unit_square(centres, image)
+    cells = np.array(material.K.shape[::-1])
+    ix, iy = np.clip((within * cells).astype(int), 0, cells - 1).transpose(2, 0, 1)
+    a, K, damping = material
+    medium = Medium(tensors.size(a)[iy, ix], K[iy, ix], damping[iy, ix])
+    return Problem(medium, (nx, ny), extent, sides)

@@ -63,14 +63,11 @@ class Tile(NamedTuple):
         corners = (columns.stop - columns.start + 1) * (rows.stop - rows.start + 1)
         return corners <= limits.MAX_NODES
 
-    def pixel_weights(self) -> Array:
-        """[iy, ix] over `grown(BLEND)`. Outside that they are 0."""
-        x, y = (np.arange(part.start, part.stop) + 0.5 for part in self.grown(BLEND))
-        return np.outer(self.up.weights(y), self.across.weights(x))
-
-    def corner_weights(self) -> Array:
-        """The same at the corners of those pixels."""
+    def weights(self, at_corners: bool) -> Array:
+        """At the pixels of `grown(BLEND)`, or at their corners, [iy, ix]. Outside, they are 0."""
         x, y = (np.arange(part.start, part.stop + 1.0) for part in self.grown(BLEND))
+        if not at_corners:
+            x, y = x[:-1] + 0.5, y[:-1] + 0.5
         return np.outer(self.up.weights(y), self.across.weights(x))
 
 

@@ -16,15 +16,15 @@ import numpy as np
 from .. import _validate
 from .._types import Array, Cells
 from ..media.medium import Material
-from ..mesh.geometry import Geometry
+from ..mesh.geometry import Geometry, to_unit_square
 from ..method import assembly
 from ..method.coordinates import gradients_of, harmonic_coordinates, jacobian_determinant, metric
 from ..method.problem import Problem
 from . import tensors
-from .averaging import BLUR, mean_inertia, mean_tensor
-from .detail import Meshed
+from .averaging import BLUR, mean_inertia
+from .fine import Averaged, of_problem
+from .remap import Remap
 from .result import Upscaled
-from .spread import Spread
 
 
 def upscale(problem: Problem, cells: Cells, coordinates: str = "harmonic") -> Upscaled:
@@ -76,35 +76,35 @@ def upscale(problem: Problem, cells: Cells, coordinates: str = "harmonic") -> Up
         places = problem.geometry.nodes
 
     # The result checks its answers against the same averaging onto other cells.
-    again = partial(upscale, problem, coordinates=coordinates)
-    return Upscaled(Meshed(problem), material, places, again)
+    rebuild = partial(upscale, problem, coordinates=coordinates)
+    return Upscaled(Averaged(of_problem(problem), material, places), rebuild)
 
 
 def _in_harmonic_coordinates(problem: Problem, F: Array, cells: tuple[int, int]) -> Material:
     """The plain means over the cells of a grid in z = F(x)."""
     geometry = problem.geometry
-    spread, shares = _spread(geometry, F, cells, BLUR)
+    remap, shares = _remap(geometry, F, cells, BLUR)
     mx, my = cells
     room = np.ones((my, mx))
     if geometry.cells is None:  # the boxes of an irregular mesh overlap unevenly
-        room = spread(shares * np.abs(jacobian_determinant(problem, F)))
+        room = remap(shares * np.abs(jacobian_determinant(problem, F)))
     sigma = metric(problem.material.a, gradients_of(geometry, F))
-    a = tensors.definite(mean_tensor(spread, shares, sigma)) / room
-    return _with_inertia(a, problem, spread, shares, room)
+    a = tensors.definite(remap(shares * sigma)) / room
+    return _with_inertia(a, problem, remap, shares, room)
 
 
 def _in_physical_coordinates(problem: Problem, F: Array, cells: tuple[int, int]) -> Material:
     """a* = ⟨∇F⟩⁻ᵀ ⟨σ⟩ ⟨∇F⟩⁻¹, the uniform medium in which the mean slopes have the mean energy."""
     geometry = problem.geometry
-    spread, shares = _spread(geometry, geometry.nodes, cells, 2 * BLUR)
-    room = spread(shares)
+    remap, shares = _remap(geometry, geometry.nodes, cells, 2 * BLUR)
+    room = remap(shares)
 
     # ⟨∇F⟩ as a 2 × 2 matrix for each cell, and ⟨σ⟩.
     gradients = gradients_of(geometry, F)
-    slopes = np.array([spread(shares * entry) for entry in gradients.reshape(4, -1)]) / room
-    slopes = np.moveaxis(slopes, 0, -1).reshape(*room.shape, 2, 2)
+    slopes = remap(shares * gradients) / room
+    slopes = np.moveaxis(slopes, (0, 1), (2, 3))
     sigma = metric(problem.material.a, gradients)
-    sigma = mean_tensor(spread, shares, sigma) / room
+    sigma = remap(shares * sigma) / room
 
     # The inverse of a* stays finite where ⟨∇F⟩ is singular, so we find that. It is root · rootᵀ,
     # where root is ⟨∇F⟩ times a square root of ⟨σ⟩⁻¹.
@@ -118,24 +118,22 @@ def _in_physical_coordinates(problem: Problem, F: Array, cells: tuple[int, int])
     values = 1 / np.clip(softness, 1 / most.max(), 1 / least.min())
     values = np.minimum(values, tensors.MOST_ANISOTROPY * values[..., 1:])
     a = tensors.from_eigen(values, axes)
-    return _with_inertia(a, problem, spread, shares, room)
+    return _with_inertia(a, problem, remap, shares, room)
 
 
-def _spread(
+def _remap(
     geometry: Geometry, coordinates: Array, cells: tuple[int, int], blur: float
-) -> tuple[Spread, Array]:
+) -> tuple[Remap, Array]:
     """The triangles where `coordinates` put them, and their areas over that of a coarse cell."""
-    places = geometry.to_unit_square(coordinates).T.copy()
+    places = to_unit_square(coordinates, geometry.extent).T.copy()
     shares = geometry.areas * np.prod(cells) / geometry.areas.sum()
-    return Spread(places[:, geometry.triangles], cells, blur), shares
+    return Remap(places[:, geometry.triangles], cells, blur), shares
 
 
-def _with_inertia(
-    a: Array, problem: Problem, spread: Spread, shares: Array, room: Array
-) -> Material:
+def _with_inertia(a: Array, problem: Problem, remap: Remap, shares: Array, room: Array) -> Material:
     """The coarse medium with this a, and with K and γ from the means of 1/K and γ/K."""
-    mass, drag = mean_inertia(spread, shares, problem.material)
+    mass, damping = mean_inertia(remap, shares, problem.material)
     K = room / mass
     # Where the cells' shares of the room are not quite equal, this restores the total mass.
     K *= np.sum(1 / K) / mass.sum()
-    return Material(a, K, drag / mass)
+    return Material(a, K, damping / mass)

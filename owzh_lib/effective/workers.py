@@ -10,35 +10,35 @@ from .. import limits
 from .._progress import progress
 from .._warnings import warn_inaccurate
 from . import tiling
-from .piece import Piece, piece_of
 from .pixels import Pixels
+from .tile_solver import TileResult, solve_tile
 from .tiling import BLEND, Tile
 
 AGREEMENT = 0.08  # coarse cells by which two tiles' coordinates may differ on their seam
 WIDENING = 3  # the factor by which a halo grows
 
 
-def pieces_of(
+def solve_tiles(
     pixels: Pixels, cells: tuple[int, int], executor: Executor | None
-) -> dict[Tile, Piece]:
+) -> dict[Tile, TileResult]:
     """A long stiff channel carries the effect of a tile's false sides into its core.
 
     Then the tile and its neighbour disagree where they meet, and both get a wider halo.
     """
     tiles = tiling.tiles_of(pixels.counts, cells)
     halos = dict.fromkeys(tiles, tiling.HALO)
-    pieces = _work(pixels, halos, executor, "tiles")
+    results = _work(pixels, halos, executor, "tiles")
     while True:
-        gaps = {seam: _gap(pieces, *seam) for seam in tiling.seams(tiles)}
-        doubtful = {tile for seam, gap in gaps.items() if gap > AGREEMENT for tile in seam}
-        wider = {tile: _wider(tile, halos[tile]) for tile in tiles if tile in doubtful}
+        gaps = {seam: _gap(results, *seam) for seam in tiling.seams(tiles)}
+        disagreeing = {tile for seam, gap in gaps.items() if gap > AGREEMENT for tile in seam}
+        wider = {tile: _wider(tile, halos[tile]) for tile in tiles if tile in disagreeing}
         wider = {tile: halo for tile, halo in wider.items() if halo > halos[tile]}
         if not wider:
             break
         halos |= wider
-        pieces |= _work(pixels, wider, executor, "tiles with wider halos")
+        results |= _work(pixels, wider, executor, "tiles with wider halos")
 
-    if doubtful:
+    if disagreeing:
         worst = max(gaps, key=lambda seam: gaps[seam])
         warn_inaccurate(
             f"a long stiff channel outreaches the widest halo that fits in {limits.MAX_NODES:,} "
@@ -46,7 +46,7 @@ def pieces_of(
             "cells apart, and waves along it may be wrong. Raise limits.MAX_NODES if you have "
             "the memory, or use more cells"
         )
-    return pieces
+    return results
 
 
 def _wider(tile: Tile, halo: int) -> int:
@@ -59,10 +59,10 @@ def _wider(tile: Tile, halo: int) -> int:
 
 def _work(
     pixels: Pixels, halos: dict[Tile, int], executor: Executor | None, label: str
-) -> dict[Tile, Piece]:
-    def job(tile: Tile) -> Callable[[], Piece]:
+) -> dict[Tile, TileResult]:
+    def job(tile: Tile) -> Callable[[], TileResult]:
         part = pixels.part(*tile.grown(halos[tile]))
-        return partial(piece_of, part, tile, halos[tile])
+        return partial(solve_tile, part, tile, halos[tile])
 
     if executor is None:
         return {tile: _outcome(job(tile), pixels, tile) for tile in progress(halos, label)}
@@ -78,7 +78,7 @@ def _work(
             future.cancel()
 
 
-def _outcome(result: Callable[[], Piece], pixels: Pixels, tile: Tile) -> Piece:
+def _outcome(result: Callable[[], TileResult], pixels: Pixels, tile: Tile) -> TileResult:
     try:
         return result()
     except ValueError as error:
@@ -87,7 +87,7 @@ def _outcome(result: Callable[[], Piece], pixels: Pixels, tile: Tile) -> Piece:
         raise RuntimeError(f"{_place(pixels, tile)} failed with {error!r}") from error
 
 
-def _gap(pieces: dict[Tile, Piece], first: Tile, second: Tile) -> float:
+def _gap(results: dict[Tile, TileResult], first: Tile, second: Tile) -> float:
     """How far apart two neighbours' coordinates are along their seam, at the most."""
     # The seam is the left side or the bottom of the second tile.
     columns = slice(second.across.start, first.across.stop + 1)
@@ -95,7 +95,7 @@ def _gap(pieces: dict[Tile, Piece], first: Tile, second: Tile) -> float:
     on_seam = []
     for tile in (first, second):
         left, bottom = (part.start for part in tile.grown(BLEND))
-        band = pieces[tile].shift[:, rows.start - bottom : rows.stop - bottom]
+        band = results[tile].shift[:, rows.start - bottom : rows.stop - bottom]
         on_seam.append(band[:, :, columns.start - left : columns.stop - left])
     return float(np.abs(on_seam[0] - on_seam[1]).max())
 

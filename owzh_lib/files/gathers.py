@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _validate
+from .._replacing import replacing
 from .._types import Array, Matrix
-from .replacing import replacing
 
 # The headers hold signed integers of two and four bytes.
 _SHORT = 2**15 - 1

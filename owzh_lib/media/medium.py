@@ -65,7 +65,7 @@ class Medium:
         """A medium whose a is the positive definite matrix [[axx, axy], [axy, ayy]]."""
         medium = cls.__new__(cls)
         medium._define(axx=axx, axy=axy, ayy=ayy, K=K, damping=damping)
-        entries = [medium._fields[name] for name in ("axx", "axy", "ayy")]
+        entries = [medium.fields[name] for name in ("axx", "axy", "ayy")]
         if not any(map(callable, entries)) and len({e.shape for e in entries} - {()}) <= 1:
             require_definite(*entries)
         return medium
@@ -80,7 +80,7 @@ class Medium:
         return medium
 
     def _define(self, **fields: Coefficient) -> None:
-        self._fields: dict[str, Any] = {
+        self.fields: dict[str, Any] = {
             name: field if callable(field) else checked_array(name, field)
             for name, field in fields.items()
         }
@@ -88,26 +88,17 @@ class Medium:
     def mapped(self, change: Callable[[str, Any], Any]) -> "Medium":
         """The medium with `change(name, coefficient)` in place of each one. It is not checked."""
         medium = copy.copy(self)
-        medium._fields = {name: change(name, field) for name, field in self._fields.items()}
+        medium.fields = {name: change(name, field) for name, field in self.fields.items()}
         return medium
-
-    def coefficient(self, name: str) -> Any:
-        """An array or a function, as it is kept."""
-        return self._fields[name]
 
     @property
     def is_scalar(self) -> bool:
-        return "axy" not in self._fields
-
-    @property
-    def functions(self) -> list[str]:
-        """The names of the coefficients that are given as functions."""
-        return [name for name, field in self._fields.items() if callable(field)]
+        return "axy" not in self.fields
 
     @property
     def arrays(self) -> dict[str, tuple[int, int]]:
         """The cells (nx, ny) of each coefficient that is given as an array."""
-        shapes = {name: f.shape for name, f in self._fields.items() if not callable(f)}
+        shapes = {name: f.shape for name, f in self.fields.items() if not callable(f)}
         return {name: shape[::-1] for name, shape in shapes.items() if shape}
 
     def sample(self, geometry: Geometry) -> Material:
@@ -137,7 +128,7 @@ class Medium:
             )
 
         found = {}
-        for name, field in self._fields.items():
+        for name, field in self.fields.items():
             found[name] = _values_at(name, field, extent, x, y)
             require_valid(name, found[name], place)
         damping = found["damping"]
@@ -158,7 +149,7 @@ class Medium:
                 return "<function>"
             return "<{} × {} array>".format(*field.shape) if field.ndim else f"{field:g}"
 
-        described = (f"{name}={describe(field)}" for name, field in self._fields.items())
+        described = (f"{name}={describe(field)}" for name, field in self.fields.items())
         arguments = ", ".join(text for text in described if text != "damping=0")
         return printable(f"Medium({arguments})")
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from .. import _validate
-from .._types import Array, Extent, Indices, Matrix
+from .._types import Array, Extent, Indices, Sparse
 
 _ON_EDGE = 1e-7  # a barycentric coordinate this far below zero is round-off
 
@@ -20,6 +20,12 @@ _ON_EDGE = 1e-7  # a barycentric coordinate this far below zero is round-off
 def cross(u: Array, v: Array) -> Array:
     """u₁v₂ − u₂v₁: twice the signed area of the triangle that u and v span."""
     return u[0] * v[1] - u[1] * v[0]
+
+
+def to_unit_square(points: Array, extent: Extent) -> Array:
+    """Rescale points (…, 2) so that the extent becomes [0, 1]², and clip them to it."""
+    x0, x1, y0, y1 = extent
+    return np.clip((points - (x0, y0)) / (x1 - x0, y1 - y0), 0, 1)
 
 
 class Geometry:
@@ -82,8 +88,8 @@ class Geometry:
         return int(nx), int(ny)
 
     @cached_property
-    def nearest_grid(self) -> Indices:
-        """The node nearest to each point [iy, ix] of a grid about as fine as the mesh."""
+    def node_grid(self) -> Indices:
+        """The nodes as an array [iy, ix]. On another mesh, those nearest to a grid as fine."""
         nx, ny = self.equivalent_cells()
         if self.cells:
             return np.arange(self.size).reshape(ny + 1, nx + 1)
@@ -106,14 +112,14 @@ class Geometry:
         return gradient / cross(e1, e2)
 
     @cached_property
-    def rim(self) -> tuple[Indices, Indices]:
+    def boundary_edges(self) -> tuple[Indices, Indices]:
         """The two end nodes of each boundary edge, (2, edges), and the triangle that it bounds."""
         if self.cells is None:
             facets = self.mesh.boundary_facets()
             return self.mesh.facets[:, facets], self.mesh.f2t[0, facets]
 
         nx, ny = self.cells
-        node = np.arange(self.size).reshape(ny + 1, nx + 1)
+        node = self.node_grid
         lower, upper = np.arange(2 * nx * ny).reshape(2, ny, nx)
         # The sides come in the order left, right, bottom, top.
         lines = (node[:, 0], node[:, -1], node[0], node[-1])
@@ -124,12 +130,12 @@ class Geometry:
     @cached_property
     def on_boundary(self) -> Indices:
         """The numbers of the boundary nodes, in rising order."""
-        ends, _ = self.rim
+        ends, _ = self.boundary_edges
         return np.unique(ends)
 
-    def distance_to_rim(self, points: Array, edges: Indices | slice = slice(None)) -> Array:
+    def distance_to_boundary(self, points: Array, edges: Indices | slice = slice(None)) -> Array:
         """From points, (2, …), to boundary edges, (…); the two broadcast against each other."""
-        first_nodes, second_nodes = self.rim[0]
+        first_nodes, second_nodes = self.boundary_edges[0]
         start = self.points[:, first_nodes[edges]]
         end = self.points[:, second_nodes[edges]]
         along = end - start
@@ -158,7 +164,7 @@ class Geometry:
         shares = self._barycentric(points, self._locate(points))
         if shares.min() >= -_ON_EDGE:
             return True
-        return bool(self.distance_to_rim(points.T).min() <= distance)
+        return bool(self.distance_to_boundary(points.T).min() <= distance)
 
     @property
     def is_rectangle(self) -> bool:
@@ -172,23 +178,18 @@ class Geometry:
             return False
 
         # A circle with centre c is 2p · c + constant = |p|², so a linear fit finds c.
-        rim = self.nodes[self.on_boundary] - self.nodes.mean(axis=0)
-        matrix = np.column_stack([2 * rim, np.ones(len(rim))])
-        fit = np.linalg.lstsq(matrix, (rim**2).sum(axis=1))[0]
+        outline = self.nodes[self.on_boundary] - self.nodes.mean(axis=0)
+        matrix = np.column_stack([2 * outline, np.ones(len(outline))])
+        fit = np.linalg.lstsq(matrix, (outline**2).sum(axis=1))[0]
         centre = fit[:2]
 
-        radii = np.linalg.norm(rim - centre, axis=1)
-        spacing = 2 * np.pi * radii.mean() / len(rim)
+        radii = np.linalg.norm(outline - centre, axis=1)
+        spacing = 2 * np.pi * radii.mean() / len(outline)
         is_on_circle = np.ptp(radii) < 0.02 * spacing
         is_whole = self.sides.min() > 1.9 * radii.mean()
         return bool(is_on_circle and is_whole)
 
-    def to_unit_square(self, points: Array) -> Array:
-        """Rescale (n, 2) points so that the bounding box is [0, 1]², and clip them to it."""
-        x0, _, y0, _ = self.extent
-        return np.clip((points - (x0, y0)) / self.sides, 0, 1)
-
-    def probes(self, points: ArrayLike) -> Matrix:
+    def probes(self, points: ArrayLike) -> Sparse:
         """The sparse matrix that takes nodal values to their values at (n, 2) points."""
         points = _validate.point_list(points)
         found = self._locate(np.nan_to_num(points, posinf=0, neginf=0))
@@ -218,7 +219,7 @@ class Geometry:
                 f"and y in [{y0:.12g}, {y1:.12g}]"
             )
         else:
-            distance = self.distance_to_rim(point[:, None]).min()
+            distance = self.distance_to_boundary(point[:, None]).min()
             where = (
                 f"the mesh's polygon by {distance:.2g}. Straight edges cut inside a curved rim, "
                 "so move the point in by a little more than that"
@@ -242,7 +243,7 @@ class Geometry:
 
         # In units of a cell, the whole part of a position is its cell and the rest its place there.
         nx, ny = self.cells
-        scaled = self.to_unit_square(points) * self.cells
+        scaled = to_unit_square(points, self.extent) * self.cells
         cell = np.minimum(scaled.astype(int), [nx - 1, ny - 1])
         ix, iy = cell.T
         dx, dy = (scaled - cell).T

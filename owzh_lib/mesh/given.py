@@ -98,13 +98,13 @@ def _warn_of_overlaps(geometry: Geometry) -> None:
 
 def _warn_of_seams(geometry: Geometry) -> None:
     """A boundary edge that lies on another one is a cut through the mesh."""
-    start, end = geometry.nodes[geometry.rim[0]]
+    start, end = geometry.nodes[geometry.boundary_edges[0]]
     middles = (start + end) / 2
     lengths = np.linalg.norm(end - start, axis=1)
 
     # Measure from the middle of each edge to the edges nearest to it, of which it is one.
     _, nearest = KDTree(middles).query(middles, min(8, len(middles)))
-    gaps = geometry.distance_to_rim(middles.T[:, :, None], nearest)
+    gaps = geometry.distance_to_boundary(middles.T[:, :, None], nearest)
     touches = gaps < 1e-3 * lengths[:, None]
     is_another = nearest != np.arange(len(middles))[:, None]
 

@@ -5,6 +5,7 @@ import skfem
 
 from .. import _validate
 from .._types import Cells, Extent
+from .geometry import Geometry
 
 
 def rectangle(cells: Cells, extent: Extent = (-1, 1, -1, 1)) -> skfem.MeshTri:
@@ -37,8 +38,13 @@ def rectangle(cells: Cells, extent: Extent = (-1, 1, -1, 1)) -> skfem.MeshTri:
     return skfem.MeshTri(nodes, triangles, sort_t=False, validate=False)
 
 
+def grid(cells: Cells, extent: Extent) -> Geometry:
+    """The geometry of `rectangle`."""
+    return Geometry(rectangle(cells, extent), _validate.cell_counts(cells))
+
+
 def disc(refinements: int = 7) -> skfem.MeshTri:
-    """The unit disc, as ``4 ** (refinements + 1)`` triangles with their outer nodes on its rim."""
+    """The unit disc, as ``4 ** (refinements + 1)`` triangles with their outer nodes on its edge."""
     refinements = _validate.count("refinements", refinements)
     # There are about half as many nodes as triangles. The cap keeps the power quick to compute.
     _validate.node_limit(2 * 4 ** min(refinements, 32))

@@ -15,11 +15,12 @@ default quadrature, on 256² cells. Appendix A shows the same matrix from those 
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, Indices, Matrix
+from .._types import Array, Indices, Sparse
+from ..media.medium import Material
 from ..mesh.geometry import Geometry
 
 
-def stiffness(geometry: Geometry, a: Array, triangles: Indices | slice | None = None) -> Matrix:
+def stiffness(geometry: Geometry, a: Array, triangles: Indices | slice | None = None) -> Sparse:
     """Aᵢⱼ = ∫ ∇Nᵢ · a ∇Nⱼ over the mesh, or over some of its triangles.
 
     On a triangle, ∇Nᵢ = nᵢ / (2 · area), where nᵢ is the edge opposite corner i, turned by a right
@@ -52,10 +53,17 @@ def stiffness(geometry: Geometry, a: Array, triangles: Indices | slice | None = 
     return sp.csr_array(off_diagonal - sp.diags_array(off_diagonal.sum(axis=1)))
 
 
-def lumped_mass(geometry: Geometry, K: Array) -> Matrix:
+def lumped_mass(geometry: Geometry, K: Array) -> Sparse:
     """The diagonal matrix Mᵢᵢ = ∫ Nᵢ / K: each node takes a third of its triangles' masses."""
     masses = geometry.to_nodes(geometry.areas / K)
     return sp.diags_array(masses, format="csr")
+
+
+def lumped_damping(geometry: Geometry, material: Material) -> Array:
+    """The diagonal Cᵢᵢ = ∫ Nᵢ γ / K, for a medium that damps waves at the rate γ."""
+    if not material.damping.any():
+        return np.zeros(geometry.size)
+    return geometry.to_nodes(geometry.areas * material.damping / material.K)
 
 
 def eigenvalues(entries: Array) -> tuple[Array, Array]:

@@ -20,6 +20,14 @@ from ..mesh.geometry import Geometry
 CONDITIONS = ("dirichlet", "neumann", "absorbing", "matched")
 SIDES = ("x0", "x1", "y0", "y1")
 
+# The cells or the nodes along each side, in an array [..., iy, ix].
+ALONG_SIDE = {
+    "x0": np.s_[..., 0],
+    "x1": np.s_[..., -1],
+    "y0": np.s_[..., 0, :],
+    "y1": np.s_[..., -1, :],
+}
+
 
 class Boundary:
     """A condition for each boundary edge.
@@ -28,12 +36,14 @@ class Boundary:
     ----------
     sides
         The condition on each side of a rectangle. On any other domain all four are the same.
-    fixed
-        The nodes at which u is held at 0. A corner is held if either of its sides is.
+    dirichlet_nodes
+        The nodes at which u = 0. A corner is one if either of its sides is a Dirichlet side.
+    free_nodes
+        All the others.
     """
 
     def __init__(self, geometry: Geometry, sides: Mapping[str, str]) -> None:
-        self._geometry = geometry
+        self.geometry = geometry
         self.sides = sides
         if len(set(sides.values())) > 1 and not geometry.is_rectangle:
             raise ValueError(
@@ -41,14 +51,15 @@ class Boundary:
             )
 
         # Each edge belongs to the side that is nearest to its middle.
-        ends, _ = geometry.rim
+        ends, _ = geometry.boundary_edges
         x, y = geometry.points[:, ends].mean(axis=1)
         x0, x1, y0, y1 = geometry.extent
         distances = np.abs([x - x0, x - x1, y - y0, y - y1])
         self._side = distances.argmin(axis=0)  # an index into SIDES
 
         self._conditions = np.array([sides[side] for side in SIDES])[self._side]
-        self.fixed: Indices = np.unique(ends[:, self._conditions == "dirichlet"])
+        self.dirichlet_nodes: Indices = np.unique(ends[:, self._conditions == "dirichlet"])
+        self.free_nodes: Indices = np.delete(np.arange(geometry.size), self.dirichlet_nodes)
 
     def has(self, condition: str) -> Mask:
         """Whether each side has it, as a table [axis, low or high]."""
@@ -56,20 +67,20 @@ class Boundary:
 
     def nodes_on(self, side: str) -> Indices:
         """The nodes on one side of a rectangle, in their order along it."""
-        ends, _ = self._geometry.rim
+        ends, _ = self.geometry.boundary_edges
         nodes = np.unique(ends[:, self._side == SIDES.index(side)])
-        along = self._geometry.y if side in ("x0", "x1") else self._geometry.x
+        along = self.geometry.points[axis_along(side)]
         return nodes[np.argsort(along[nodes])]
 
     def dashpots(self, material: Material) -> tuple[Indices, Indices, Array]:
         """For each absorbing edge: its two nodes, its side, and ∫ √(n · a n / K) along it."""
         absorbs = self._conditions == "absorbing"
-        ends, triangles = self._geometry.rim
+        ends, triangles = self.geometry.boundary_edges
         ends = ends[:, absorbs]
         triangles = triangles[absorbs]
 
         # (dy, −dx) is the normal times the edge's length, so the root below holds that length.
-        points = self._geometry.points
+        points = self.geometry.points
         dx, dy = points[:, ends[1]] - points[:, ends[0]]
         xx, xy, yy = material.a[:, triangles] / material.K[triangles]
         amounts = np.sqrt(xx * dy**2 - 2 * xy * dx * dy + yy * dx**2)
@@ -79,7 +90,7 @@ class Boundary:
         """The absorbing sides' share of the diagonal of C. Each end of an edge takes half."""
         ends, _, amounts = self.dashpots(material)
         halves = np.tile(amounts / 2, 2)
-        totals = np.bincount(ends.ravel(), weights=halves, minlength=self._geometry.size)
+        totals = np.bincount(ends.ravel(), weights=halves, minlength=self.geometry.size)
         return totals.astype(float)  # with no absorbing edge, NumPy gives integers
 
     def __str__(self) -> str:
@@ -90,6 +101,11 @@ class Boundary:
             return f"{self.sides['x0']} boundary"
         phrases = [f"{condition} at {', '.join(sides)}" for condition, sides in sides_with.items()]
         return "; ".join(phrases)
+
+
+def axis_along(side: str) -> int:
+    """0 for a side that runs along x, and 1 for one that runs along y."""
+    return 1 if side in ("x0", "x1") else 0
 
 
 def sides_of(boundary: str | Mapping[str, str]) -> dict[str, str]:

@@ -4,9 +4,9 @@ Each component solves the static problem
 
     div(a ∇Fₖ) = 0 in the domain,    Fₖ = xₖ on its boundary.
 
-We write Fₖ = xₖ + shift, so the shift is 0 at the *pinned* nodes, where Fₖ is given. At the other,
-*loose* nodes it solves A · shift = −A xₖ, with the stiffness matrix A. In the paper the whole
-boundary is pinned. Where a side is loose for Fₖ, its points slide along it.
+We write Fₖ = xₖ + shift, so the shift is 0 at the *Dirichlet* nodes of this problem, where Fₖ is
+given. At the other, *free* nodes it solves A · shift = −A xₖ, with the stiffness matrix A. In the
+paper Fₖ is given on the whole boundary. Where a side is free for Fₖ, its points slide along it.
 """
 
 import numpy as np
@@ -14,11 +14,11 @@ import scipy.sparse as sp
 
 from .. import _validate
 from .._linear import block, solve_once
-from .._types import Array, Cells, Mask, Matrix
+from .._types import Array, Cells, Mask, Sparse
 from .._warnings import warn_inaccurate
 from ..mesh.geometry import Geometry, cross
 from . import assembly
-from .boundary import SIDES
+from .boundary import SIDES, axis_along
 from .problem import Problem
 
 
@@ -45,29 +45,29 @@ def harmonic_coordinates(problem: Problem, slide: bool = False) -> Array:
     >>> harmonic_coordinates(layers, slide=True)[4].round(3) + 0  # as far as in a bar
     array([0.5, 0. ])
     """
-    is_held_all_round = problem.conditions.has("dirichlet").all()
-    if slide and problem.geometry.is_rectangle and not is_held_all_round:
-        return problem.once(_sliding_coordinates)
-    return problem.once(_pinned_coordinates)
+    can_slide = problem.geometry.is_rectangle and not problem.conditions.has("dirichlet").all()
+    F = problem.once(_sliding_coordinates if slide and can_slide else _papers_coordinates)
+    F.flags.writeable = False  # every model of the problem shares it
+    return F
 
 
-def _pinned_coordinates(problem: Problem) -> Array:
-    """The paper's F, with both components pinned on the whole boundary."""
-    pinned = np.zeros((2, problem.geometry.size), bool)
-    pinned[:, problem.geometry.on_boundary] = True
-    F = _solve_for_coordinates(problem, pinned)
+def _papers_coordinates(problem: Problem) -> Array:
+    """F with both components given on the whole boundary."""
+    is_given = np.zeros((2, problem.geometry.size), bool)
+    is_given[:, problem.geometry.on_boundary] = True
+    F = _solve_for_coordinates(problem, is_given)
     _warn_of_folds(problem, F)
     return F
 
 
 def _sliding_coordinates(problem: Problem) -> Array:
-    """F pinned on the Dirichlet sides. On the others only its normal component is pinned."""
-    pinned = np.zeros((2, problem.geometry.size), bool)
-    pinned[:, problem.fixed] = True
+    """F given on the Dirichlet sides. On the others only its normal component is given."""
+    is_given = np.zeros((2, problem.geometry.size), bool)
+    is_given[:, problem.conditions.dirichlet_nodes] = True
     for side in SIDES:
-        normal = 0 if side in ("x0", "x1") else 1
-        pinned[normal, problem.conditions.nodes_on(side)] = True
-    F = _solve_for_coordinates(problem, pinned)
+        normal = 1 - axis_along(side)
+        is_given[normal, problem.conditions.nodes_on(side)] = True
+    F = _solve_for_coordinates(problem, is_given)
     _warn_of_folds(problem, F)
     return F
 
@@ -80,27 +80,21 @@ def local_harmonic_coordinates(problem: Problem, cells: Cells) -> Array:
             f"coarse triangles nest only if a coarse cell holds equally many fine cells each way, "
             f"but cells={cells} gives {rx} × {ry}"
         )
-    nx, _ = fine_cells(problem)
-    iy, ix = np.divmod(np.arange(problem.geometry.size), nx + 1)
+    iy, ix = np.indices(problem.geometry.node_grid.shape).reshape(2, -1)
 
-    # With the upright, level and diagonal coarse edges pinned, one solve serves all the triangles.
+    # With F given on the upright, level and diagonal coarse edges, one solve serves all triangles.
     on_edges = (ix % rx == 0) | (iy % rx == 0) | ((ix - iy) % rx == 0)
     return _solve_for_coordinates(problem, np.array([on_edges, on_edges]))
 
 
-def fine_cells(problem: Problem) -> tuple[int, int]:
-    """The problem's cells (nx, ny). A mesh of the user's own has none, and is refused."""
+def refinement(problem: Problem, cells: Cells) -> tuple[int, int]:
+    """Fine cells along each side of a coarse cell."""
     if problem.cells is None:
         raise ValueError(
             "this method needs coarse cells that nest in a grid of fine cells; "
             "build the problem from cells and extent, not from a mesh"
         )
-    return problem.cells
-
-
-def refinement(problem: Problem, cells: Cells) -> tuple[int, int]:
-    """Fine cells along each side of a coarse cell."""
-    nx, ny = fine_cells(problem)
+    nx, ny = problem.cells
     mx, my = _validate.cell_counts(cells)
     if nx % mx or ny % my:
         raise ValueError(
@@ -110,17 +104,17 @@ def refinement(problem: Problem, cells: Cells) -> tuple[int, int]:
     return nx // mx, ny // my
 
 
-def _solve_for_coordinates(problem: Problem, pinned: Mask) -> Array:
-    """Solve div(a ∇F) = 0, with Fₖ = xₖ at the nodes that `pinned[k]` marks. F is (nodes, 2)."""
+def _solve_for_coordinates(problem: Problem, is_given: Mask) -> Array:
+    """Solve div(a ∇F) = 0, with Fₖ = xₖ at the nodes that `is_given[k]` marks. F is (nodes, 2)."""
     geometry = problem.geometry
-    loose = ~pinned
-    if not loose.any():
+    is_free = ~is_given
+    if not is_free.any():
         return geometry.nodes.copy()
 
     def moved(shift: Array) -> Array:
-        """x + shift. The shift holds the loose values of F₁, and then those of F₂."""
+        """x + shift. The shift holds the free values of F₁, and then those of F₂."""
         coordinates = geometry.points.copy()
-        coordinates[loose] += shift.T.ravel()
+        coordinates[is_free] += shift.T.ravel()
         return coordinates.T
 
     def far_from_folding(shift: Array) -> bool:
@@ -130,15 +124,15 @@ def _solve_for_coordinates(problem: Problem, pinned: Mask) -> Array:
     a = problem.material.a
     forces = unbalanced_forces(geometry, a, problem.stiffness, shared_tilt_of(a[1]))
 
-    if np.array_equal(loose[0], loose[1]):
+    if np.array_equal(is_free[0], is_free[1]):
         # F₁ and F₂ have the same unknowns: one matrix, and two right-hand sides.
-        matrix = block(problem.stiffness, np.flatnonzero(loose[0]))
-        right_sides = forces[:, loose[0]].T
+        matrix = block(problem.stiffness, np.flatnonzero(is_free[0]))
+        right_sides = forces[:, is_free[0]].T
     else:
         # Each has a matrix of its own, and we solve the two as one system.
-        blocks = [block(problem.stiffness, np.flatnonzero(row)) for row in loose]
+        blocks = [block(problem.stiffness, np.flatnonzero(row)) for row in is_free]
         matrix = sp.block_diag(blocks, format="csr")
-        right_sides = forces[loose][:, None]
+        right_sides = forces[is_free][:, None]
     shift = solve_once(matrix, right_sides, will_do=far_from_folding)
     return moved(shift)
 
@@ -148,7 +142,7 @@ def shared_tilt_of(axy: Array) -> float:
     return float(np.clip(0.0, float(axy.min()), float(axy.max())))
 
 
-def unbalanced_forces(geometry: Geometry, a: Array, stiffness: Matrix, shared_tilt: float) -> Array:
+def unbalanced_forces(geometry: Geometry, a: Array, stiffness: Sparse, shared_tilt: float) -> Array:
     """What pushes the coordinates away from x, (2, nodes): −A xₖ, less the shared tilt's part."""
     centred = geometry.nodes - geometry.nodes.mean(axis=0)  # avoids round-off far from the origin
     forces = -(stiffness @ centred)

@@ -44,9 +44,8 @@ def relative_errors(v: Solution, u: Solution) -> Errors:
     reference = u.field()
     if not reference.any():
         raise ValueError(f"the reference is zero at t = {u.times[-1]:g}: no relative error exists")
-    difference = v.field() - reference
-    l1, linf, l2, h1 = _norms(geometry, difference) / _norms(geometry, reference)
-    return Errors(float(l1), float(linf), float(l2), float(h1))
+    ratios = _norms(geometry, v.field() - reference) / _norms(geometry, reference)
+    return Errors(*ratios.tolist())
 
 
 def error_history(v: Solution, u: Solution) -> ErrorHistory:

@@ -1,13 +1,7 @@
-"""The coarse model: one Galerkin method for every space.
+"""The coarse model: the steps of this folder, joined.
 
-The fine equation M u″ + C u′ + A u = b(t) is restricted to the waves u = Ψc:
-
-    ΨᵀMΨ c″ + ΨᵀCΨ c′ + ΨᵀAΨ c = Ψᵀb(t).
-
-`homogenize` does the work that serves all sources. A `Recipe` builds the basis Ψ, which for the
-paper's method holds splines composed with F, and `Modes` projects M and A onto it and finds the
-modes. For each source, `Dynamics` then gives the amplitudes q of those modes in time, and a `Judge`
-compares the answer with that of other models.
+`homogenize` does the work that serves all sources: it builds the basis Ψ, projects M and A onto it,
+and finds the modes. `Model.solve` then projects one source, and finds the amplitudes in time.
 """
 
 import copy
@@ -15,14 +9,12 @@ from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from .. import _validate
+from .. import _validate, accuracy
 from .._types import Array, Cells, Initial, Matrix
-from ..accuracy.model import Judge
 from ..sources.source import Source
-from ..spaces.adaptation import Adaptation, adaptations_for, enriched
-from .catalogue import BLOCKS, Recipe
-from .dynamics import Dynamics
-from .excitation import Run
+from ..spaces.krylov import adaptations_for, enriched
+from .catalogue import BLOCKS, CoarseSpace, coarse_space
+from .excitation import Excitation
 from .galerkin import Modes
 from .problem import Problem
 from .solution import Solution
@@ -64,10 +56,9 @@ def homogenize(
     """
     if not isinstance(problem, Problem):
         raise ValueError(f"problem must be a Problem, got {type(problem).__name__}")
-    recipe = Recipe.checked(method, cells, frequency, blocks)
-    basis = recipe.basis(problem)
-    modes = Modes(problem, basis)
-    return Model._from_modes(modes, recipe)
+    space = coarse_space(method, cells, frequency, blocks)
+    basis = space.basis(problem)
+    return Model(problem, basis, _space=space)
 
 
 class Model:
@@ -99,39 +90,23 @@ class Model:
         The angular frequencies of the modes, rising. They take no account of damping.
     """
 
-    def __init__(self, problem: Problem, basis: Matrix) -> None:
-        # A copy, so that the user may go on to change their own matrix.
-        modes = Modes(problem, copy.deepcopy(basis))
-        self._define(modes, recipe=None, adaptations=())
-
-    @classmethod
-    def _from_modes(
-        cls, modes: Modes, recipe: Recipe | None, adaptations: tuple[Adaptation, ...] = ()
-    ) -> "Model":
-        """A model from modes that are already known. It skips `__init__`, which would find them."""
-        model = cls.__new__(cls)
-        model._define(modes, recipe, adaptations)
-        return model
-
-    def _define(
-        self, modes: Modes, recipe: Recipe | None, adaptations: tuple[Adaptation, ...]
+    def __init__(
+        self, problem: Problem, basis: Matrix, *, _space: CoarseSpace | None = None
     ) -> None:
-        """Set the attributes. `recipe` and `adaptations` say how the basis was made, if we know."""
-        self.problem = modes.problem
-        self.mass = modes.mass
-        self.stiffness = modes.stiffness
-        self.frequencies = modes.frequencies.copy()
-        self.size: int = self.frequencies.size
+        if _space is None:
+            basis = copy.deepcopy(basis)  # the user may go on to change their own matrix
+        self._space = _space or CoarseSpace()
+        self._modes = Modes(problem, basis)
 
-        self._modes = modes
-        self._recipe = recipe
-        self._adaptations = adaptations
-        self._dynamics = Dynamics(modes)
-        self._judge = Judge(self._dynamics, recipe, adaptations)
+        self.problem = problem
+        self.mass = self._modes.mass
+        self.stiffness = self._modes.stiffness
+        self.frequencies = self._modes.frequencies.copy()
+        self.size: int = self.frequencies.size
 
     @cached_property
     def basis(self) -> Matrix:
-        return self._modes.tiles.matrix.copy()  # the user's own, to rescale at will
+        return self._modes.basis.matrix.copy()  # the user's own, to rescale at will
 
     def solve(
         self,
@@ -154,9 +129,11 @@ class Model:
         build. An error of over 10 % across the output times draws an `AccuracyWarning`, as do the
         faults of the fine mesh. Each of the two models is built once. ``check=False`` skips this.
         """
-        run = self.problem.run(source, times, u0, v0, check)
-        q = self._amplitudes(run, scheme, dt)
-        return Solution(self.problem, run.times, q, self._modes)
+        excitation = Excitation(self.problem.conditions, source, times, u0, v0)
+        q = self._amplitudes(excitation, scheme, dt)
+        if check:
+            self._checks.check(q, excitation, None, dt)
+        return Solution(self.problem, excitation.times, q, self._modes)
 
     def record(
         self,
@@ -174,30 +151,24 @@ class Model:
 
         The check is of these traces, and not of the field.
         """
-        probes = self.problem.receivers(points, check)
-        run = self.problem.run(source, times, u0, v0, check)
-        _validate.memory_limit("the traces", run.times.size, probes.shape[0], "ask for fewer")
-        q = self._amplitudes(run, scheme, dt, probes)
+        probes = self.problem.geometry.probes(points)
+        excitation = Excitation(self.problem.conditions, source, times, u0, v0)
+        shape = (excitation.times.size, probes.shape[0])
+        _validate.memory_limit("the traces", *shape, "ask for fewer")
+        q = self._amplitudes(excitation, scheme, dt)
+        if check:
+            self._checks.check(q, excitation, probes, dt)
         modes_at_points = self._modes.project(probes)  # (points, modes)
         return q @ modes_at_points.T
 
-    def _amplitudes(
-        self, run: Run, scheme: str, dt: float | None, probes: Matrix | None = None
-    ) -> Array:
-        """The amplitudes q, (times, modes). If the run asks for it, warn where they may be off."""
+    def _amplitudes(self, excitation: Excitation, scheme: str, dt: float | None) -> Array:
+        """The amplitudes q, (times, modes)."""
         _validate.choice("scheme", scheme, ("exact", "paper"))
         needs_step = scheme == "paper"
         has_step = dt is not None
         if needs_step != has_step:
             raise ValueError(f'dt goes with scheme="paper", got scheme={scheme!r} and dt={dt}')
-
-        q = self._dynamics.amplitudes(run, dt)
-        if run.check:
-            # Did the source make a wave, can the fine mesh carry it, and can the coarse space?
-            run.warn_if_still(q)
-            self.problem.warn_if_unfit(run, dt=0, probes=probes)  # the mesh alone, with no step
-            self._judge.warn_if_off(run, q, probes, dt)
-        return q
+        return self._modes.amplitudes(excitation, dt)
 
     def adapted_to(
         self, source: Source, vectors: int = 60, *, frequency: float | None = None
@@ -210,9 +181,9 @@ class Model:
         crossing times. Longer runs and higher frequencies need more vectors.
         """
         added = adaptations_for(self.problem, source, vectors, frequency)
-        basis = enriched(self.problem, self._modes.tiles.matrix, added)
-        modes = Modes(self.problem, basis)
-        return Model._from_modes(modes, self._recipe, self._adaptations + added)
+        basis = enriched(self.problem, self._modes.basis.matrix, added)
+        space = self._space._replace(adaptations=self._space.adaptations + added)
+        return Model(self.problem, basis, _space=space)
 
     def estimate_error(
         self,
@@ -235,12 +206,15 @@ class Model:
         It is not a bound: it misses what both models miss, so it tends to be too small. Both share
         the fine mesh's own error, which is not counted, but draws a warning where it is large.
         """
-        probes = None if points is None else self.problem.receivers(points)
-        run = self.problem.run(source, times, u0, v0)
-        if not (run.terms or run.starts):  # neither a source nor initial data
+        if source is None and u0 is None and v0 is None:
             raise ValueError("estimate_error needs a source or initial data, got None")
-        self.problem.warn_if_unfit(run, dt=0, probes=probes)
-        return self._judge.estimate(run, probes)
+        probes = None if points is None else self.problem.geometry.probes(points)
+        excitation = Excitation(self.problem.conditions, source, times, u0, v0)
+        return self._checks.error_estimate(excitation, probes)
+
+    @cached_property
+    def _checks(self) -> accuracy.ModelChecks:
+        return accuracy.ModelChecks(self._modes, self._space)
 
     def __repr__(self) -> str:
         return f"<Model with {self.size:,} unknowns in place of {self.problem.free.size:,}>"

@@ -1,34 +1,33 @@
-"""The wave equation on a fine mesh: its matrices, and the reference solution."""
+"""The wave equation on a fine mesh: a mesh, a medium, their matrices, and a solver.
+
+The mesh resolves the medium, so its solution is the reference for every coarse model. The solver is
+leapfrog, whose step must be shorter than the time that a wave needs to cross one fine cell.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import scipy.sparse as sp
 import skfem
 from numpy.typing import ArrayLike
 
-from .. import _large, _validate
+from .. import _large, _validate, accuracy, pml
 from .._linear import block
 from .._printing import printable
-from .._types import Array, Cells, Extent, Indices, Initial, Matrix
-from ..accuracy import bounds, level
-from ..accuracy.resolution import Resolution
-from ..media.medium import Material, Medium
-from ..mesh.geometry import Geometry
+from .._types import Array, Cells, Extent, Initial, Sparse
+from ..media.medium import Medium
 from ..mesh.given import geometry_of, is_mesh_like
-from ..mesh.shapes import rectangle
-from ..pml import solver as matched
-from ..sources.source import Source, terms_of
-from ..sources.terms import Load, Term
+from ..mesh.shapes import grid
+from ..sources.source import Source
 from ..stepping.explicit import leapfrog, stable_step
-from ..stepping.signals import Drive
 from . import assembly
 from .boundary import Boundary, sides_of
-from .excitation import Run, warn_if_pinned
+from .excitation import Excitation, as_vector
 from .solution import Solution
 
+Result = TypeVar("Result")
 _SQUARE = (-1, 1, -1, 1)
 
 
@@ -89,73 +88,52 @@ class Problem:
       crossing time  0.4 along the longer side, at the mean slowness
     """
 
-    is_quick = False  # a reference solution always steps in double precision
-
     def __init__(
         self,
         medium: Medium,
         cells: Cells | skfem.MeshTri = 256,
         extent: Extent = _SQUARE,
         boundary: str | Mapping[str, str] = "dirichlet",
+        *,
+        _inherited: "Inherited | None" = None,
     ) -> None:
         if not isinstance(medium, Medium):
             raise ValueError(f"medium must be a Medium, got {type(medium).__name__}; use Medium(a)")
         sides = sides_of(boundary)
-        self.boundary = boundary if isinstance(boundary, str) else dict(sides)
+        self.boundary = boundary if isinstance(boundary, str) else sides
+        self.inherited = _inherited
+        self._results: dict[Callable[[Problem], Any], Any] = {}
 
         # The mesh, and which of its nodes carry an unknown.
-        geometry = _mesh_or_rectangle(cells, extent)
+        is_given = is_mesh_like(cells)
+        geometry = geometry_of(cells) if is_given else grid(cells, extent)
+        if is_given and extent is not _SQUARE:
+            raise ValueError("a mesh brings its own extent, so leave extent out")
         self.geometry = geometry
         self.mesh = geometry.mesh
         self.cells = geometry.cells
         self.extent = geometry.extent
         self.conditions = Boundary(geometry, sides)
-        self.fixed = self.conditions.fixed
-        self.free: Indices = np.delete(np.arange(self.geometry.size), self.fixed)
+        self.free = self.conditions.free_nodes
         if self.free.size == 0:
             raise ValueError("the mesh has no interior node; use at least 2 cells a side")
 
-        # The medium on each triangle, and in the matched layers.
-        self.material = medium.sample(geometry)
-        self.is_matched = bool(self.conditions.has("matched").any())
-        self._beyond = {side: self.beyond(side) for side in sides if sides[side] == "matched"}
-        for side, values in self._beyond.items():
-            matched.require_stable(side, values, geometry.spans()[:, 0])
+        # The medium on each triangle, and at the open sides.
+        material = medium.sample(geometry)
+        self.material = material
+        impedance = _inherited.impedance if _inherited else self.conditions.impedance(material)
+        self.pml = None
+        if "matched" in sides.values():
+            exterior = _inherited.exterior if _inherited else None
+            self.pml = pml.MatchedLayer(self.conditions, material, impedance, exterior)
 
         # A million triangles at a time, since the assembly needs far more memory than its result.
         strips = _large.strips(geometry.areas.shape)
-        self.stiffness: Matrix = sum(
-            assembly.stiffness(geometry, self.material.a, strip) for strip in strips
-        )
-        self.mass: Matrix = assembly.lumped_mass(geometry, self.material.K)
-
-        # C is diagonal: the dashpots of the absorbing sides, plus ∫ Nᵢ γ / K.
-        drag = self.impedance()
-        if self.material.damping.any():
-            drag += geometry.to_nodes(geometry.areas * self.material.damping / self.material.K)
-        self.damping: Matrix = sp.diags_array(drag, format="csr")
-        self.is_damped = bool(drag.any())
-        self._total_damping = float(drag.sum())
-
-        self._kept: dict[Callable[[Problem], Array], Array] = {}  # the results of `once`
-
-    def impedance(self) -> Array:
-        """The absorbing sides' share of the diagonal of C."""
-        return self.conditions.impedance(self.material)
-
-    def beyond(self, side: str) -> Array:
-        """The medium outside a matched side: xx, xy, yy, K and γ along it, (5, cells)."""
-        if self.geometry.cells is None:
-            raise ValueError(
-                'boundary="matched" needs a Problem made from cells and extent; on a mesh of your '
-                'own, use "absorbing"'
-            )
-        nx, ny = self.geometry.cells
-        # Each cell takes the mean of its two triangles.
-        a = self.material.a.reshape(3, 2, ny, nx).mean(axis=1)
-        K = self.material.K.reshape(2, ny, nx).mean(axis=0)
-        damping = self.material.damping.reshape(2, ny, nx).mean(axis=0)
-        return matched.edge_of(Material(a, K, damping), side)
+        self.stiffness: Sparse = sum(assembly.stiffness(geometry, material.a, s) for s in strips)
+        self.mass = assembly.lumped_mass(geometry, material.K)
+        damping = impedance + assembly.lumped_damping(geometry, material)
+        self.damping: Sparse = sp.diags_array(damping, format="csr")
+        self.is_damped = bool(damping.any())
 
     # The user gets copies, so that rescaling one for a plot changes no later result.
     @cached_property
@@ -173,15 +151,9 @@ class Problem:
     @cached_property
     def stable_step(self) -> float:
         """The largest time step that the fine solver is sure to bear."""
-        if self.is_matched:
-            return self._layered.stable_step
+        if self.pml:
+            return self.pml.stable_step
         return stable_step(block(self.mass, self.free), block(self.stiffness, self.free))
-
-    @cached_property
-    def _layered(self) -> matched.Layered:
-        return matched.Layered(
-            self.geometry, self.material, self.conditions, self._beyond, self.impedance()
-        )
 
     @cached_property
     def crossing_time(self) -> float:
@@ -192,11 +164,10 @@ class Problem:
 
     def load(self, source: Source, t: float = 0.0) -> Array:
         """The vector b(t), bᵢ = ∫ g Nᵢ, over all nodes. The rule is the one that lumps M."""
-        time = _validate.output_times([t])
+        excitation = Excitation(self.conditions, source, [t])
         total = np.zeros(self.geometry.size)
-        for term in terms_of(source):
-            drive = _drive(Load.of(term, self.geometry), np.arange(total.size), time[0])
-            total += drive.vector * drive.signal(time)[0]
+        for drive in excitation.drives(as_vector, total.size):
+            total += drive.vector * drive.signal(excitation.times)[0]
         return total
 
     def solve(
@@ -219,13 +190,8 @@ class Problem:
         do. On a grid of cells, another says when the mesh makes the medium too stiff; a mesh of
         your own gets no such check. ``check=False`` skips all checks of accuracy, and their cost.
         """
-        times = _validate.output_times(times)
-        remedy = "ask for fewer times, or record traces with .record"
-        _validate.memory_limit("the solution", times.size, self.geometry.size, remedy)
-        values = np.zeros((times.size, self.geometry.size))
-        run = self.run(source, times, u0, v0, check)
-        values[:, self.free] = self._march(run, dt)
-        return Solution(self, times, values)
+        excitation = Excitation(self.conditions, source, times, u0, v0)
+        return Solution(self, excitation.times, self._solve(excitation, None, dt, check))
 
     def record(
         self,
@@ -239,128 +205,74 @@ class Problem:
         check: bool = True,
     ) -> Array:
         """The traces ``solve(…).at(points)``, as an array (times, n), with no field kept."""
-        receivers = self.receivers(points, check)
-        probes = receivers[:, self.free]
-        run = self.run(source, times, u0, v0, check)
-        _validate.memory_limit("the traces", run.times.size, 3 * probes.shape[0], "ask for fewer")
-        # The source's own nodes tell a wave that has not arrived from one that was never made.
-        watched = np.flatnonzero(np.isin(self.free, run.source_nodes()))
-        keep = np.union1d(probes.indices, watched)
-        states = self._march(run, dt, keep, receivers)
-        return states @ probes[:, keep].T
-
-    def _march(
-        self, run: Run, dt: float | None, keep: Indices | None = None, probes: Matrix | None = None
-    ) -> Array:
-        """The free nodes' values at the output times, or those of some of them."""
-        end = run.times[-1]
-        free = self.free
-        if dt is None:
-            dt = self._default_step(run.terms, end)
-        elif _validate.positive("dt", dt) > self.stable_step:
-            raise ValueError(f"dt = {dt:g} is past the stable step {self.stable_step:g}")
-        if run.check:
-            run.warn_if_stepped_over(dt)
-            self.warn_if_unfit(run, dt, probes)
-
-        drives = [_drive(load, free, end) for load in run.loads]
-        u0 = run.starts.get("u0", np.zeros(self.geometry.size))[free]
-        v0 = run.starts.get("v0", np.zeros(self.geometry.size))[free]
-        if self.is_matched:
-            states = self._layered.march(drives, run.times, u0, v0, dt, keep, self.is_quick)
-        else:
-            mass = block(self.mass, free)
-            stiffness = block(self.stiffness, free)
-            damping = block(self.damping, free) if self.is_damped else None
-            states = leapfrog(
-                mass,
-                stiffness,
-                drives,
-                run.times,
-                u0,
-                v0,
-                dt,
-                damping=damping,
-                keep=keep,
-                quick=self.is_quick,
-            )
-        run.warn_if_still(states)
-        return states
-
-    def run(
-        self,
-        source: Source | None,
-        times: ArrayLike,
-        u0: Initial = None,
-        v0: Initial = None,
-        check: bool = True,
-    ) -> Run:
-        """What a solve is asked for, sampled on this mesh and checked."""
-        return Run(self.geometry, self.fixed, source, times, check, u0=u0, v0=v0)
-
-    def warn_if_unfit(self, run: Run, dt: float, probes: Matrix | None = None) -> None:
-        """Warn of what this mesh gets wrong, for whoever solves on it. dt = 0 is exact in time."""
-        heard = () if probes is None else np.unique(probes.indices[probes.data > 0.1])
-        parts = self.resolution.parts(run, dt, heard)
-        self.resolution.warn_if_coarse(parts, dt, run.times[-1])
-        remedy = "Use effective_medium, which removes this error, or a Problem with more cells"
-        self.resolution.warn_if_stiff(parts, run.times[-1], remedy)
-        self.warn_if_stranded(run)
-
-    def warn_if_stranded(self, run: Run) -> None:
-        """Warn if a pulse will leave u at a false level, as it can where no side holds u."""
-        # Between two rigid walls the wave is a plane one, which truly leaves a step behind.
-        is_open = self.conditions.has("absorbing").any(axis=1).all()
-        is_held = self.fixed.size > 0 or self.is_matched
-        if is_open and not is_held and run.times[-1] >= self.crossing_time:
-            level.warn_of_level(run, self.mass, self._total_damping)
-
-    @cached_property
-    def resolution(self) -> Resolution:
-        return Resolution(self.geometry, self.material, self.conditions, self.excess_stiffness())
-
-    def excess_stiffness(self) -> float:
-        """The logarithm of the factor by which the mesh makes the medium too stiff."""
-        if self.geometry.cells is None:
-            return 0.0
-        nx, ny = self.geometry.cells
-        a = self.material.a.reshape(3, 2, ny, nx)
-        return bounds.excess_stiffness(a, self.geometry.sides / (nx, ny))
-
-    def receivers(self, points: ArrayLike, check: bool = True) -> Matrix:
-        """The sparse matrix that takes nodal values to the (n, 2) points."""
         probes = self.geometry.probes(points)
+        excitation = Excitation(self.conditions, source, times, u0, v0)
+        return self._solve(excitation, probes, dt, check)
+
+    def _solve(
+        self, excitation: Excitation, probes: Sparse | None, dt: float | None, check: bool
+    ) -> Array:
+        dt = self.time_step(excitation, dt)
+        if check:  # the faults of a mesh can be foreseen, which spares the user the wait
+            accuracy.check_mesh(self, excitation, probes, dt)
+        values = self.integrate(excitation, probes, dt)
         if check:
-            warn_if_pinned("every receiver", probes, self.fixed)
-        return probes
-
-    def once(self, compute: Callable[["Problem"], Array]) -> Array:
-        """`compute(self)`, kept read-only so that every model of this problem can share it."""
-        if compute not in self._kept:
-            self._kept[compute] = compute(self)
-            self._kept[compute].flags.writeable = False
-        return self._kept[compute]
-
-    def nodal_columns(self, name: str, columns: ArrayLike) -> Array:
-        """The argument called `name`, checked to be a finite array (nodes, columns)."""
-        values = _validate.real_array(name, columns)
-        if values.ndim != 2 or len(values) != self.geometry.size or not np.isfinite(values).all():
-            raise ValueError(
-                f"{name} must be finite, with one row for each of the {self.geometry.size:,} "
-                f"nodes; got shape {values.shape}"
-            )
+            accuracy.check_motion(self, excitation, dt, values)
         return values
 
-    def _default_step(self, terms: tuple[Term, ...], end: float) -> float:
-        """Stable, with at least 64 steps to the run and to the source's main period.
-
-        Strong damping needs a few steps to its time 1/γ as well.
-        """
-        fastest = max((term.frequency(self.geometry, end) for term in terms), default=0.0)
-        fastest = max(fastest, self.material.damping.max() / 2)
+    def time_step(self, excitation: Excitation, dt: float | None) -> float:
+        """The user's `dt`, or else a stable one with 64 steps to the run and to the main period."""
+        if dt is not None:
+            if _validate.positive("dt", dt) > self.stable_step:
+                raise ValueError(f"dt = {dt:g} is past the stable step {self.stable_step:g}")
+            return dt
+        # Strong damping needs a few steps to its time 1/γ as well.
+        fastest = max(excitation.frequency(), self.material.damping.max() / 2)
         period = 2 * np.pi / fastest if fastest else np.inf
-        shortest = min(end, period) if end > 0 else period
+        shortest = min(excitation.end, period) if excitation.end > 0 else period
         return min(0.99 * self.stable_step, shortest / 64)
+
+    def integrate(
+        self, excitation: Excitation, probes: Sparse | None, dt: float, quick: bool = False
+    ) -> Array:
+        """u at each output time, by leapfrog: at every node, or else at the `probes`.
+
+        `probes` takes nodal values to some points. `quick` allows single precision.
+        """
+        times = excitation.times
+        free = self.free
+        if probes is None:
+            remedy = "ask for fewer times, or record traces with .record"
+            _validate.memory_limit("the solution", times.size, self.geometry.size, remedy)
+            keep = None
+        else:
+            _validate.memory_limit("the traces", times.size, 3 * probes.shape[0], "ask for fewer")
+            keep = np.unique(probes[:, free].indices)  # the unknowns that the probes touch
+
+        if self.pml:
+            self.pml.require_no_growth(excitation.end)
+            states = self.pml.leapfrog(excitation, dt, keep, quick)
+        else:
+            # Only the free nodes move.
+            M = block(self.mass, free)
+            A = block(self.stiffness, free)
+            C = block(self.damping, free) if self.is_damped else None
+            drives = excitation.drives(lambda load: as_vector(load)[free], free.size)
+            u0 = excitation.start("u0")[free]
+            v0 = excitation.start("v0")[free]
+            states = leapfrog(M, A, drives, times, u0, v0, dt, damping=C, keep=keep, quick=quick)
+
+        if probes is not None:
+            return states @ probes[:, free[keep]].T
+        values = np.zeros((times.size, self.geometry.size))
+        values[:, free] = states
+        return values
+
+    def once(self, compute: Callable[["Problem"], Result]) -> Result:
+        """`compute(self)`, which is kept, so that every model of this problem can share it."""
+        if compute not in self._results:
+            self._results[compute] = compute(self)
+        return self._results[compute]
 
     def __repr__(self) -> str:
         a, K, damping = self.material
@@ -383,21 +295,9 @@ class Problem:
         )
 
 
-def _drive(load: Load, nodes: Indices, end: float) -> Drive:
-    """A load as a right-hand side for the time steps, on these nodes alone."""
+class Inherited(NamedTuple):
+    """What the `Problem` of an effective medium takes from the fine medium, not from its cells."""
 
-    def project(vector: Matrix) -> Array:
-        if load.term.is_point:  # its load is one sparse row
-            vector = vector.toarray()[0]
-        return vector[nodes]
-
-    return load.drive(project, nodes.size, end)
-
-
-def _mesh_or_rectangle(cells: Any, extent: Extent) -> Geometry:
-    if not is_mesh_like(cells):
-        return Geometry(rectangle(cells, extent), _validate.cell_counts(cells))
-    geometry = geometry_of(cells)
-    if extent is not _SQUARE:
-        raise ValueError("a mesh brings its own extent, so leave extent out")
-    return geometry
+    impedance: Array  # the absorbing sides' share of the diagonal of C
+    exterior: dict[str, Array]  # the medium beyond each matched side; empty for the outer cells'
+    excess_stiffness: Callable[[], float]  # for the checks of accuracy

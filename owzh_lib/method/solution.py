@@ -1,13 +1,16 @@
 """A computed wave, fine or coarse."""
 
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _validate
-from .._types import Array, Matrix
+from .. import _validate, accuracy
+from .._types import Array, Matrix, Sparse
+
+if TYPE_CHECKING:
+    from .problem import Problem
 
 
 class Expansion(Protocol):
@@ -15,7 +18,7 @@ class Expansion(Protocol):
 
     def field(self, amplitudes: Array) -> Array: ...
 
-    def project(self, load: Matrix) -> Array: ...
+    def project(self, load: Sparse) -> Matrix: ...
 
 
 class Solution:
@@ -33,9 +36,8 @@ class Solution:
     """
 
     def __init__(
-        self, problem: Any, times: Array, states: Array, modes: Expansion | None = None
+        self, problem: "Problem", times: Array, states: Array, modes: Expansion | None = None
     ) -> None:
-        # `problem` is a Problem, whose module imports this one.
         self.problem = problem
         self.times = times
         self._states = states  # for each time: nodal values, or else the amplitudes of `modes`
@@ -60,7 +62,8 @@ class Solution:
 
     def at(self, points: ArrayLike) -> Array:
         """u at (n, 2) points, as an array (times, n). A coarse solution builds no fine field."""
-        probes = self.problem.receivers(points)
+        probes = self.problem.geometry.probes(points)
+        accuracy.check_receivers(self.problem, probes)
         if self._modes is not None:
             return self._states @ self._modes.project(probes).T
         used = np.unique(probes.indices)

@@ -14,13 +14,14 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._linear import block, solve_once
-from .._types import Array, Cells, Indices, Matrix
+from .._types import Array, Cells, Indices, Sparse
+from ..mesh.geometry import to_unit_square
 from . import splines
 from .coordinates import harmonic_coordinates, local_harmonic_coordinates
 from .problem import Problem
 
 
-def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Matrix:
+def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Sparse:
     """Cubic B-splines times a weight that vanishes on a Dirichlet boundary, composed with F.
 
     On a rectangle of m × m cells these are all (m + 3)² splines, weighted by (1 − z₁²)(1 − z₂²) in
@@ -37,7 +38,7 @@ def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None)
     s = unit_coordinates(problem, coordinates)
     basis = splines.tensor_bsplines(s, cells)
 
-    if problem.fixed.size:
+    if problem.conditions.dirichlet_nodes.size:
         # Each node lies under 16 splines. `rows` is a view of them, so this changes the basis.
         rows = basis.data.reshape(len(s), 16)
         rows *= _weight(problem, 2 * s - 1)[:, None]
@@ -47,14 +48,14 @@ def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None)
     return basis @ extension
 
 
-def linear(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Matrix:
+def linear(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None) -> Sparse:
     """The hat functions of the coarse triangles, composed with F."""
     kept = coarse_vertices(problem, cells)
     hats = splines.hats(unit_coordinates(problem, coordinates), cells)
     return hats[:, kept]
 
 
-def lfem(problem: Problem, cells: Cells) -> Matrix:
+def lfem(problem: Problem, cells: Cells) -> Sparse:
     """The paper's local finite element method: hats composed with each coarse triangle's own F."""
     coarse_vertices(problem, cells)  # refuses a bad size before the solve
     return linear(problem, cells, local_harmonic_coordinates(problem, cells))
@@ -64,6 +65,12 @@ def spline_count(cells: Cells) -> int:
     """The number of cubic B-splines on a grid: three more than the cells, each way."""
     mx, my = _validate.cell_counts(cells)
     return (mx + 3) * (my + 3)
+
+
+def vertex_count(cells: Cells) -> int:
+    """The number of coarse vertices inside the domain."""
+    mx, my = _validate.cell_counts(cells)
+    return (mx - 1) * (my - 1)
 
 
 def coarse_vertices(problem: Problem, cells: Cells) -> Indices:
@@ -78,7 +85,7 @@ def coarse_vertices(problem: Problem, cells: Cells) -> Indices:
     _validate.unknown_limit(len(across) * len(up))
     if not (across and up):
         raise ValueError(f"cells={cells} leaves no interior coarse vertex; use 2 or more a side")
-    if problem.fixed.size and not problem.geometry.is_rectangle:
+    if problem.conditions.dirichlet_nodes.size and not problem.geometry.is_rectangle:
         raise ValueError(
             "hat functions on a grid cannot vanish on the boundary of this domain, which is not "
             'a rectangle; use method="spline"'
@@ -93,11 +100,13 @@ def unit_coordinates(problem: Problem, coordinates: ArrayLike | None) -> Array:
     """F at the fine nodes, or else the given `coordinates`, scaled to the unit square."""
     geometry = problem.geometry
     if coordinates is None:
-        return geometry.to_unit_square(harmonic_coordinates(problem, slide=True))
-    points = _validate.point_list(problem.nodal_columns("coordinates", coordinates))
+        return to_unit_square(harmonic_coordinates(problem, slide=True), geometry.extent)
+    points = _validate.point_list(
+        _validate.nodal_columns("coordinates", coordinates, problem.geometry.size)
+    )
 
     # `to_unit_square` clips, which must remove no more than round-off.
-    inside = geometry.to_unit_square(points)
+    inside = to_unit_square(points, geometry.extent)
     x0, _, y0, _ = problem.extent
     overshoot = np.abs((points - (x0, y0)) / geometry.sides - inside).max()
     if overshoot > 1e-6:
@@ -115,11 +124,11 @@ def _weight(problem: Problem, z: Array) -> Array:
     elif geometry.is_rectangle:
         # One factor for each Dirichlet side.
         weight[free] = 1
-        is_held = problem.conditions.has("dirichlet")
-        for axis, (low_is_held, high_is_held) in enumerate(is_held):
-            if low_is_held:
+        is_dirichlet = problem.conditions.has("dirichlet")
+        for axis, (low_is_dirichlet, high_is_dirichlet) in enumerate(is_dirichlet):
+            if low_is_dirichlet:
                 weight *= 1 + z[:, axis]
-            if high_is_held:
+            if high_is_dirichlet:
                 weight *= 1 - z[:, axis]
     else:
         # No formula fits this boundary, so solve −div(a ∇w) = 1. The load of g = 1 is ∫ Nᵢ.

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
-from scipy.interpolate import BSpline
+from scipy.interpolate import BarycentricInterpolator, BSpline
 
 from .. import _validate
-from .._types import Array, Cells, Indices, Matrix
+from .._types import Array, Cells, Indices, Mask, Sparse
 
 
-def bsplines(s: ArrayLike, cells: int, degree: int = 3) -> Matrix:
+def bsplines(s: ArrayLike, cells: int, degree: int = 3) -> Sparse:
     """The `cells + degree` uniform B-splines that are not zero on [0, 1], at the points s.
 
     >>> bsplines([0.5], cells=2).toarray() * 6
@@ -23,7 +23,7 @@ def bsplines(s: ArrayLike, cells: int, degree: int = 3) -> Matrix:
     return BSpline.design_matrix(_within_unit(s), knots, degree, extrapolate=True)
 
 
-def tensor_bsplines(points: ArrayLike, cells: Cells, degree: int = 3) -> Matrix:
+def tensor_bsplines(points: ArrayLike, cells: Cells, degree: int = 3) -> Sparse:
     """All products Bᵢ(s₁) Bⱼ(s₂) at (n, 2) points, with i running fastest."""
     mx, my = _validate.cell_counts(cells)
     s1, s2 = _validate.point_list(points).T
@@ -39,7 +39,7 @@ def tensor_bsplines(points: ArrayLike, cells: Cells, degree: int = 3) -> Matrix:
     return _from_rows(values, columns, (mx + degree) * (my + degree))
 
 
-def hats(points: ArrayLike, cells: Cells) -> Matrix:
+def hats(points: ArrayLike, cells: Cells) -> Sparse:
     """The linear hat function of every vertex of a grid cut along its rising diagonals."""
     mx, my = _validate.cell_counts(cells)
     scaled = _within_unit(_validate.point_list(points)) * (mx, my)
@@ -62,7 +62,7 @@ class Web(NamedTuple):
     #: Those that only graze it, and would make the basis ill-conditioned.
     outer: Indices
     #: The matrix (all splines, inner splines) that adds each outer spline to inner ones.
-    extension: Matrix
+    extension: Sparse
 
 
 def web(cells: Cells) -> Web:
@@ -89,34 +89,26 @@ def web(cells: Cells) -> Web:
     blocks = np.argwhere(_windows(is_inner).all(axis=(2, 3)))  # the first [j, i] of each block
     column_of = np.cumsum(is_inner).reshape(is_inner.shape) - 1
 
+    lagrange = BarycentricInterpolator(np.arange(4), np.eye(4), rng=0)  # the cubics on 0, 1, 2, 3
     extension = sp.lil_array((is_inner.size, inner.size))
     extension[inner, np.arange(inner.size)] = 1
     for spline in outer:
         index = np.array(divmod(spline, mx + 3))
         distances = np.linalg.norm(blocks + 1.5 - index, axis=1)  # to the middle of each block
         j, i = blocks[distances.argmin()]
-        shares = np.outer(_lagrange(index[0] - j), _lagrange(index[1] - i))
+        shares = np.outer(lagrange(index[0] - j), lagrange(index[1] - i))
         extension[spline, column_of[j : j + 4, i : i + 4].ravel()] = shares.ravel()
     return Web(inner, outer, extension.tocsr())
 
 
-def _splines_over(is_marked: Matrix) -> Matrix:
+def _splines_over(is_marked: Mask) -> Mask:
     """For each spline [j, i], whether any of the 4 × 4 cells under it is marked."""
-    return _windows(np.pad(is_marked, 3)).any(axis=(2, 3))
+    return np.asarray(_windows(np.pad(is_marked, 3)).any(axis=(2, 3)))
 
 
-def _windows(grid: Matrix) -> Matrix:
+def _windows(grid: Mask) -> Mask:
     """All the 4 × 4 blocks of a grid, as an array [j, i, 4, 4]."""
     return np.lib.stride_tricks.sliding_window_view(grid, (4, 4))
-
-
-def _lagrange(position: int) -> Array:
-    """The four cubic Lagrange polynomials on 0, 1, 2, 3, at `position`."""
-    values = []
-    for k in range(4):
-        factors = [(position - m) / (k - m) for m in range(4) if m != k]
-        values.append(np.prod(factors))
-    return np.array(values)
 
 
 def _within_unit(s: ArrayLike) -> Array:
@@ -126,7 +118,7 @@ def _within_unit(s: ArrayLike) -> Array:
     return values
 
 
-def _from_rows(values: Array, columns: Indices, width: int) -> Matrix:
+def _from_rows(values: Array, columns: Indices, width: int) -> Sparse:
     """The sparse matrix whose row n has `values[n]` in the `columns[n]`."""
     starts = np.arange(0, values.size + 1, values[0].size, dtype=np.int32)
     entries = (values.ravel(), columns.ravel().astype(np.int32, copy=False), starts)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 from .page import axes_or_new, colour_bar, symmetric
@@ -88,12 +88,8 @@ def _set_log_ticks(axis: Axis, ends: tuple[float, float]) -> None:
     is_moderate = 1e-4 < min(ends) < max(ends) < 1e5
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if is_short else (1,)))
     if is_short or is_moderate:
-        axis.set_major_formatter(FuncFormatter(_plain_number))
+        axis.set_major_formatter(FormatStrFormatter("%g"))
     axis.set_minor_formatter(NullFormatter())
-
-
-def _plain_number(value: float, position: int | None) -> str:
-    return f"{value:g}"
 
 
 def _finish(ax: Axes, settings: dict[str, Any]) -> Axes:

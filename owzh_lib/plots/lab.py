@@ -14,8 +14,9 @@ import numpy as np
 from IPython.display import HTML
 from numpy.typing import ArrayLike
 
-from .. import _validate
+from .. import _validate, accuracy
 from .._types import Array, Cells
+from ..method.excitation import Excitation
 from ..method.problem import Problem
 from ..method.spaces import spline_count, unit_coordinates
 from ..sources.catalogue import gaussian
@@ -105,7 +106,7 @@ def _require_suitable(problem: Problem, paint: bool) -> None:
             f"the wave lab needs a problem built from cells, not from a mesh, with at most "
             f"{_MAX_NODES:,} nodes; got {problem.cells or 'a mesh'}"
         )
-    if problem.is_matched:
+    if problem.pml:
         raise ValueError(
             'the wave lab\'s coarse models cannot have boundary="matched". Use "absorbing" here, '
             "or else effective_medium in a notebook"
@@ -146,8 +147,8 @@ def _exported(
     duration = 3 / frequency
     _validate.step_count(duration, dt)
     trial = gaussian(geometry.nodes.mean(axis=0), width, ricker(frequency))
-    parts = problem.resolution.parts(problem.run(trial, [duration]), dt)
-    problem.resolution.warn_if_coarse(parts, dt, duration)
+    excitation = Excitation(problem.conditions, trial, [duration])
+    accuracy.check_mesh(problem, excitation, None, dt, if_stiff=None)
 
     return {
         "fine": list(problem.cells),
@@ -157,7 +158,7 @@ def _exported(
         "frequency": frequency,
         "width": width,
         "longestStep": longest_step,
-        "isHeld": problem.conditions.has("dirichlet").tolist(),
+        "isDirichlet": problem.conditions.has("dirichlet").tolist(),
         "isFree": _packed(np.isin(np.arange(geometry.size), problem.free)),
         "areas": _packed(geometry.weights),
         "masses": _packed(problem.mass.diagonal()),

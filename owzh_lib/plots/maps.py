@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._types import Array, Cells
+from ..mesh.geometry import to_unit_square
 from ..method.coordinates import harmonic_coordinates
 from ..method.problem import Problem
 from ..method.solution import Solution
@@ -85,7 +86,7 @@ def medium(
     a11, _, a22 = problem.material.a
     a = (a11 + a22) / 2
     K = problem.material.K
-    maps = {"a": a, "K": K, "velocity": np.sqrt(a * K), "density": 1 / a}
+    maps = {"a": a, "K": K, "velocity": problem.material.velocity(), "density": 1 / a}
     values = maps[_validate.choice("show", show, maps)]
     return magnitude(problem, values, ax, title=title, label=show, limits=limits, depth=depth)
 
@@ -181,7 +182,7 @@ def level_lines(
     ax = axes_or_new(ax)
     geometry = problem.geometry
     x, y = geometry.points
-    scaled = geometry.to_unit_square(_coordinates(problem, coordinates))
+    scaled = to_unit_square(_coordinates(problem, coordinates), geometry.extent)
     for values, count in zip(scaled.T, _validate.cell_counts(cells), strict=True):  # F₁, then F₂
         levels = np.arange(1, count) / count
         look: Any = {"levels": levels, "colors": color, "linewidths": 1.0}

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, Indices, Matrix
+from .._types import Array, Indices, Sparse
 from .layers import Layers
 
 
 class Links(NamedTuple):
     """The links on which φ is not always 0. `stretch` has a row for each, over the nodes."""
 
-    stretch: Matrix
+    stretch: Sparse
     fading: Array
     feeding: Array
 

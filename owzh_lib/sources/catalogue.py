@@ -1,7 +1,7 @@
 """Ready-made sources. None is a closure, so that pickle can send them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,8 @@ from scipy.special import erfc
 
 from .. import _validate
 from .._types import Array
-from .source import Source, terms_of
+from .source import Source, signal_of
+from .terms import PointTerm
 
 
 def constant() -> Source:
@@ -82,7 +83,5 @@ def point(position: ArrayLike, time: Callable[..., Any] | None = None) -> Source
     convolved with the Green's function 1 / (2πa √(t² − r²/c²)), which starts at t = r/c.
     On a Dirichlet boundary the source is valid and makes no wave.
     """
-    # Let Source check the time function, and then put the point in place of the space factor.
-    (term,) = terms_of(Source(1.0, time))
-    position = _validate.position("position", position)
-    return Source.of_terms(replace(term, space=position))
+    signal = signal_of(time)
+    return Source.of_terms(PointTerm(_validate.position("position", position), signal))

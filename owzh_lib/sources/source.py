@@ -1,14 +1,14 @@
 """The source g(x, y, t), as a sum of terms."""
 
+import inspect
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from .terms import Term, takes, uniform_value
+from .terms import GeneralTerm, SeparatedTerm, Signal, Term, scaled
 
 
 class Source:
@@ -37,18 +37,22 @@ class Source:
     def __init__(
         self, space: float | Callable[..., Any], time: Callable[..., Any] | None = None
     ) -> None:
-        function = partial(uniform_value, space) if isinstance(space, Real) else space
-        if not callable(function) or not (takes(function, 2) or takes(function, 3)):
+        function = partial(_uniform, space) if isinstance(space, Real) else space
+        if not callable(function) or not (_takes(function, 2) or _takes(function, 3)):
             raise ValueError(
                 "space must be a number, a function of (x, y) or a function of (x, y, t), "
                 f"got {space!r}; for a Dirac source use sources.point"
             )
-        if time is not None and not (callable(time) and takes(time, 1)):
-            raise ValueError(f"time must be a function of t, got {time!r}")
-        term = Term(function, time)
-        if term.is_general and time is not None:
+        signal = signal_of(time)
+        if isinstance(space, Real) and space == 0:
+            signal = Signal(time, scale=0)
+        self._terms: tuple[Term, ...]
+        if not _depends_on_time(function):
+            self._terms = (SeparatedTerm(function, signal),)
+        elif time is None:
+            self._terms = (GeneralTerm(function),)
+        else:
             raise ValueError("space already depends on t, so leave time out")
-        self._terms: tuple[Term, ...] = (term,)
 
     @classmethod
     def of_terms(cls, *terms: Term) -> "Source":
@@ -77,8 +81,8 @@ class Source:
             return NotImplemented
         if not np.isfinite(factor):
             raise ValueError(f"a source can be scaled only by a finite number, got {factor}")
-        scaled = [replace(term, scale=term.scale * factor) for term in self._terms]
-        return Source.of_terms(*scaled)
+        terms = [scaled(term, float(factor)) for term in self._terms]
+        return Source.of_terms(*terms)
 
     __rmul__ = __mul__
 
@@ -96,3 +100,40 @@ def terms_of(source: Source | None) -> tuple[Term, ...]:
             "wrap a function as Source(function)"
         )
     return source._terms if source else ()
+
+
+def signal_of(time: Callable[..., Any] | None) -> Signal:
+    """The signal for a `time` that the user passed."""
+    if time is not None and not (callable(time) and _takes(time, 1)):
+        raise ValueError(f"time must be a function of t, got {time!r}")
+    return Signal(time)
+
+
+def _uniform(value: Real, x: Any, y: Any) -> Real:
+    return value
+
+
+def _depends_on_time(space: Callable[..., Any]) -> bool:
+    signature = _signature(space)
+    if signature is None or not _takes(space, 3):
+        return False
+    # If the third argument is optional, it is the time only if its name says so.
+    return not _takes(space, 2) or list(signature.parameters)[2:3] == ["t"]
+
+
+def _takes(function: Callable[..., Any], arguments: int) -> bool:
+    """Whether the function accepts so many arguments. One that does not tell is trusted."""
+    signature = _signature(function)
+    try:
+        if signature is not None:
+            signature.bind(*range(arguments))
+    except TypeError:
+        return False
+    return True
+
+
+def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
+    try:
+        return inspect.signature(getattr(function, "pyfunc", function))  # looks inside np.vectorize
+    except ValueError:  # compiled functions may not tell
+        return None

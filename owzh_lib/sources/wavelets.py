@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._types import Array
-from .._warnings import warn_inaccurate
 
 
 def ricker(f0: float, delay: float = 0) -> Callable[[ArrayLike], Array]:
@@ -86,21 +85,3 @@ class Sampled:
         first = max(loud[0] - step, self.knots[0])
         last = min(loud[-1] + step, self.knots[-1])
         return first, last
-
-
-def warn_if_cut_off(wavelet: Ricker | Sampled) -> None:
-    """Every solve starts from t = 0, so what a wavelet does before that is lost."""
-    first, last = wavelet.span
-    if first >= 0:
-        return
-    times = np.linspace(first, last, 4096)
-    values = wavelet(times)
-    lost = np.linalg.norm(values[times < 0]) / (np.linalg.norm(values) or 1.0)
-    if lost > 0.02:
-        remedy = "Give ricker a delay of 0 or more"
-        if isinstance(wavelet, Sampled):
-            remedy = f"Add {-first:.3g} to the times of sources.sampled"
-        warn_inaccurate(
-            f"the wavelet begins at t = {first:.3g}, but a solve starts at t = 0, so {lost:.0%} of "
-            f"it is lost. {remedy}, and shift the output times by as much"
-        )

@@ -6,20 +6,28 @@ Bb, with B = (A + ω²M)⁻¹. Its inertia MBb is the next load, and so on. This
     span {Bb, (BM)Bb, (BM)²Bb, …}.
 
 One factorization serves every step. Each new vector is made orthonormal to those before it.
+The vectors make a space of their own, or are added to another one to adapt it to a source.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from .. import _validate
 from .._linear import block, factorize
 from .._progress import progress
 from .._types import Array, Cells, Matrix
+from ..mesh.geometry import to_unit_square
 from ..method import splines
+from ..method.admissible import require_room
 from ..method.problem import Problem
 from ..method.spaces import spline_count
+from ..sources.source import Source, terms_of
+from ..sources.terms import GeneralTerm, PointTerm, SeparatedTerm, Signal
 
 
 def krylov(problem: Problem, load: ArrayLike, frequency: float, vectors: int) -> Array:
@@ -32,10 +40,8 @@ def krylov(problem: Problem, load: ArrayLike, frequency: float, vectors: int) ->
     above do without it.
     """
     vectors = _validate.count("vectors", vectors)
-    _validate.unknown_limit(vectors, "use fewer vectors")
-    held = vectors * (3 if problem.is_damped else 1)
-    _validate.memory_limit("the Krylov vectors", problem.geometry.size, held, "use fewer vectors")
-    column = problem.nodal_columns("load", np.asarray(load)[..., None])
+    _require_room(problem, vectors, "the Krylov vectors", "use fewer vectors")
+    column = _validate.nodal_columns("load", np.asarray(load)[..., None], problem.geometry.size)
     frequency = _validate.positive("frequency", frequency)
     return _sequence(problem, column, frequency, vectors)
 
@@ -43,18 +49,17 @@ def krylov(problem: Problem, load: ArrayLike, frequency: float, vectors: int) ->
 def block_krylov(problem: Problem, cells: Cells, frequency: float, blocks: int) -> Array:
     """The same from all the plain splines as loads, so that it serves every smooth source."""
     size = spline_count(cells) * blocks
-    remedy = "use fewer cells or blocks"
-    _validate.unknown_limit(size, remedy)
-    held = size * (3 if problem.is_damped else 1)
-    _validate.memory_limit("the dense Krylov basis", problem.geometry.size, held, remedy)
-    loads = problem.geometry.weights[:, None] * source_splines(problem, cells).toarray()
-    return _sequence(problem, loads, frequency, blocks)
-
-
-def source_splines(problem: Problem, cells: Cells) -> Matrix:
-    """Splines in x with no weight: a source need not vanish on the boundary."""
+    _require_room(problem, size, "the dense Krylov basis", "use fewer cells or blocks")
+    # These splines have no weight, since a source need not vanish on the boundary.
     geometry = problem.geometry
-    return splines.tensor_bsplines(geometry.to_unit_square(geometry.nodes), cells)
+    sources = splines.tensor_bsplines(to_unit_square(geometry.nodes, geometry.extent), cells)
+    return _sequence(problem, geometry.weights[:, None] * sources.toarray(), frequency, blocks)
+
+
+def _require_room(problem: Problem, size: int, what: str, remedy: str) -> None:
+    _validate.unknown_limit(size, remedy)
+    stored = size * (3 if problem.is_damped else 1)
+    _validate.memory_limit(what, problem.geometry.size, stored, remedy)
 
 
 def _sequence(problem: Problem, forces: Array, frequency: float, blocks: int) -> Array:
@@ -67,7 +72,7 @@ def _sequence(problem: Problem, forces: Array, frequency: float, blocks: int) ->
     # With damping the sequence is one of states (ωu, u′), under (ω − the first-order system)⁻¹.
     # That takes (ωu, v) to (ωw, ωw − u), where w is the response to (C + ωM) u + M v.
     states = _Orthonormal(np.vstack([masses, masses]), room) if problem.is_damped else None
-    drag = problem.damping.diagonal()[:, None] + frequency * masses
+    resistance = problem.damping.diagonal()[:, None] + frequency * masses
     u = np.zeros(1)
 
     for _ in progress(range(blocks), "Krylov vectors"):
@@ -77,7 +82,7 @@ def _sequence(problem: Problem, forces: Array, frequency: float, blocks: int) ->
             state = states.add(np.vstack([frequency * new, frequency * new - u]))
             scaled, v = np.split(state, 2)
             u = scaled / frequency
-            forces = drag * u + masses * v
+            forces = resistance * u + masses * v
         if not forces.size:  # no new direction was found
             break
     return found.columns()
@@ -121,3 +126,52 @@ def response(problem: Problem, frequency: float) -> Callable[[Array], Array]:
         return result
 
     return respond
+
+
+class Adaptation(NamedTuple):
+    """A source term that a model was enriched for, with the vectors' tuning and their number."""
+
+    term: SeparatedTerm | PointTerm
+    frequency: float
+    vectors: int
+
+
+def adaptations_for(
+    problem: Problem, source: Source, vectors: int, frequency: float | None
+) -> tuple[Adaptation, ...]:
+    """One for each term, tuned to `frequency` or else to the term's own."""
+    given = terms_of(source)
+    terms = [term for term in given if not isinstance(term, GeneralTerm)]
+    if not terms or len(terms) < len(given):
+        raise ValueError("adapted_to needs a source made of terms space(x, y) · time(t)")
+    vectors = _validate.count("vectors", vectors)
+    if frequency is None:
+        return tuple(Adaptation(t, _main_frequency(problem, t.signal), vectors) for t in terms)
+    omega = 2 * np.pi * _validate.positive("frequency", frequency)
+    return tuple(Adaptation(term, omega, vectors) for term in terms)
+
+
+def _main_frequency(problem: Problem, signal: Signal) -> float:
+    """Measured over two crossing times from the moment at which the signal starts."""
+    span = 2 * problem.crossing_time
+    start = signal.span(np.inf)[0]
+    measured = signal.frequency(start + span)
+    return max(measured, np.pi / span)  # a steady signal counts as half a period
+
+
+def enriched(problem: Problem, basis: Matrix, adaptations: Sequence[Adaptation]) -> Matrix:
+    """The basis, followed by the vectors of each adaptation."""
+    added = sum(adaptation.vectors for adaptation in adaptations)
+    size = basis.shape[1] + added
+    require_room(problem, size, "use fewer vectors or coarse cells")
+    dense = added if sp.issparse(basis) else size
+    _validate.memory_limit("the adapted basis", problem.geometry.size, dense, "use fewer vectors")
+
+    extra = []
+    for term, frequency, vectors in adaptations:
+        steady = Source.of_terms(replace(term, signal=Signal(None)))
+        extra.append(krylov(problem, problem.load(steady), frequency, vectors))
+    if sp.issparse(basis):
+        extra = [sp.csr_array(columns) for columns in extra]
+        return sp.hstack([basis, *extra], format="csr")
+    return np.hstack([basis, *extra])

@@ -7,14 +7,14 @@ from scipy.linalg import pinvh
 from .. import _validate
 from .._linear import block, factorize
 from .._progress import progress
-from .._types import Array, Cells, Indices, Matrix
+from .._types import Array, Cells, Indices, Sparse
 from ..method import assembly, splines
-from ..method.coordinates import fine_cells, refinement
+from ..method.coordinates import refinement
 from ..method.problem import Problem
 from ..method.spaces import coarse_vertices, unit_coordinates
 
 
-def lod(problem: Problem, cells: Cells, layers: int = 2) -> Matrix:
+def lod(problem: Problem, cells: Cells, layers: int = 2) -> Sparse:
     """Bilinear hats minus their correctors, on patches of `layers` cells around each cell.
 
     A quasi-interpolation I takes fine functions to coarse bilinear ones, and its kernel W is what
@@ -56,7 +56,7 @@ def lod(problem: Problem, cells: Cells, layers: int = 2) -> Matrix:
     return basis
 
 
-def quasi_interpolation(problem: Problem, cells: Cells) -> Matrix:
+def quasi_interpolation(problem: Problem, cells: Cells) -> Sparse:
     """The matrix I: project in L² onto bilinears on each coarse cell, then average at vertices."""
     kept = coarse_vertices(problem, cells)
     mx, my = _validate.cell_counts(cells)
@@ -64,7 +64,7 @@ def quasi_interpolation(problem: Problem, cells: Cells) -> Matrix:
     return sp.kron(_along_one_axis(my, ry), _along_one_axis(mx, rx), format="csr")[kept]
 
 
-def _along_one_axis(cells: int, ratio: int) -> Matrix:
+def _along_one_axis(cells: int, ratio: int) -> Sparse:
     """The same on a line of `cells` coarse cells, each of which holds `ratio` fine ones."""
     # On one cell, project onto its two linear functions, by the trapezoidal rule.
     s = np.linspace(0, 1, ratio + 1)
@@ -81,24 +81,19 @@ def _along_one_axis(cells: int, ratio: int) -> Matrix:
 
 def _patch(problem: Problem, cell: tuple[int, int], ratio: tuple[int, int], layers: int) -> Indices:
     """The free nodes within `layers` coarse cells of `cell`, less the patch's own inner border."""
-    counts = fine_cells(problem)
-    is_held = problem.conditions.has("dirichlet")
+    node = problem.geometry.node_grid
     spans = []
-    for axis in (0, 1):
-        first = max((cell[axis] - layers) * ratio[axis], 0)
-        last = min((cell[axis] + layers + 1) * ratio[axis], counts[axis])
-        # An end is left out if it lies inside the domain, or on a Dirichlet side.
-        if first > 0 or is_held[axis, 0]:
-            first += 1
-        if last < counts[axis] or is_held[axis, 1]:
-            last -= 1
-        spans.append(np.arange(first, last + 1))
-    ix, iy = spans
-    return (iy[:, None] * (counts[0] + 1) + ix).ravel()
+    for index, step, count in zip(cell, ratio, node.shape[::-1], strict=True):
+        # An end that lies inside the domain is left out.
+        first = (index - layers) * step
+        last = (index + layers + 1) * step
+        spans.append(slice(first + 1 if first > 0 else 0, last if last < count - 1 else count))
+    columns, rows = spans
+    return np.setdiff1d(node[rows, columns], problem.conditions.dirichlet_nodes)
 
 
 def _constrained_solve(
-    problem: Problem, patch: Indices, interpolation: Matrix, loads: Matrix
+    problem: Problem, patch: Indices, interpolation: Sparse, loads: Sparse
 ) -> Array:
     """Solve A w = load among the w with I w = 0, through the multipliers' Schur complement."""
     matrix = block(problem.stiffness, patch)
@@ -108,7 +103,7 @@ def _constrained_solve(
 
     give = np.zeros(constraints.shape[0])  # how far each constraint yields to its multiplier
     if patch.size == problem.geometry.size:
-        # A Neumann patch with no border floats. A spring holds it, and a multiplier cancels that.
+        # A Neumann patch with no border floats. A spring anchors it, and a multiplier cancels that.
         first = sp.eye_array(1, patch.size)
         spring = matrix[0, 0]
         matrix = matrix + spring * first.T @ first
@@ -117,8 +112,8 @@ def _constrained_solve(
 
     # Solve with no constraint, and then add the reactions that restore I w = 0.
     solve = factorize(matrix)
-    loose = solve(loads.toarray())
+    unconstrained = solve(loads.toarray())
     reactions = solve(constraints.T.toarray())
     schur = constraints @ reactions - np.diag(give)
-    multipliers = pinvh(schur) @ (constraints @ loose)
-    return loose - reactions @ multipliers
+    multipliers = pinvh(schur) @ (constraints @ unconstrained)
+    return unconstrained - reactions @ multipliers

@@ -5,14 +5,14 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from .. import _validate
-from .._types import Array, Cells, Matrix
+from .._types import Array, Cells, Indices, Sparse
 from ..method import splines
 from ..method.coordinates import harmonic_coordinates
 from ..method.problem import Problem
 from ..method.spaces import coarse_vertices, unit_coordinates
 
 
-def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> Matrix:
+def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> Sparse:
     """The partition-of-unity space: each bilinear hat in x times 1, F₁ and F₂.
 
     `functions`, an array (nodes, k), replaces F. Products that do not vanish on a Dirichlet
@@ -25,14 +25,14 @@ def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> M
         _validate.unknown_limit(3 * vertices)
         local = harmonic_coordinates(problem, slide=True)
     else:
-        local = problem.nodal_columns("functions", functions)
+        local = _validate.nodal_columns("functions", functions, problem.geometry.size)
         _validate.unknown_limit((1 + local.shape[1]) * vertices)
 
     points = unit_coordinates(problem, problem.geometry.nodes)
     hats = splines.tensor_bsplines(points, cells, degree=1)
 
     # Subtracting a function's value at the vertex keeps the span, and lets it vanish on a side.
-    edge = problem.fixed
+    edge = problem.conditions.dirichlet_nodes
     pieces = [hats]
     for function in local.T:
         centre = _mean_under(hats, function, edge)
@@ -46,7 +46,7 @@ def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> M
     return basis[:, np.flatnonzero(vanishes)]
 
 
-def _mean_under(hats: Matrix, function: Array, edge: Matrix) -> Array:
+def _mean_under(hats: Sparse, function: Array, edge: Indices) -> Array:
     """A function's mean under each hat, taken along `edge` for the hats that reach it."""
     on_edge = hats[edge].sum(axis=0)
     inside = function @ hats / np.maximum(hats.sum(axis=0), 1e-300)

@@ -4,15 +4,17 @@ import numpy as np
 from scipy.linalg import eigh
 
 from .. import _validate
+from .._blocks import BlockMatrix
+from .._linear import eigenpairs
 from .._progress import progress
-from .._types import Array, Cells, Matrix
-from ..method.galerkin import Modes
+from .._types import Array, Cells
+from ..method.admissible import checked_basis
 from ..method.problem import Problem
 from ..method.spaces import spline, spline_count
 from .krylov import response
 
 
-def smoothed(problem: Problem, cells: Cells) -> Matrix:
+def smoothed(problem: Problem, cells: Cells) -> Array:
     """The paper's space Ψ replaced by A⁻¹MΨ: the static response to each of its functions.
 
     The size stays, but the basis is dense: 8 bytes for each fine node and unknown. With no
@@ -23,36 +25,35 @@ def smoothed(problem: Problem, cells: Cells) -> Matrix:
     """
     _require_room(problem, spline_count(cells))
     # Smoothed splines are nearly parallel. Smoothed modes span the same space and are not.
-    modes = Modes(problem, spline(problem, cells))
-    dragged = _dragged(modes) if problem.is_damped else modes.vectors[:, :0]
-    size = modes.frequencies.size + dragged.shape[1]
+    splines = BlockMatrix(checked_basis(problem, spline(problem, cells)))
+    mass = splines.weighted_product(problem.mass.diagonal())
+    _, modes = eigenpairs(splines.galerkin_product(problem.stiffness), mass)
+    damped = _with_new_damping(problem, splines, modes) if problem.is_damped else modes[:, :0]
+    size = modes.shape[1] + damped.shape[1]
     _require_room(problem, size)
 
-    shift = 0.0 if problem.fixed.size else np.pi / problem.crossing_time
+    shift = 0.0 if problem.conditions.dirichlet_nodes.size else np.pi / problem.crossing_time
     respond = response(problem, shift)
 
     # Sixteen fields at a time, so that little memory is needed beside the basis itself.
     basis = np.empty((problem.geometry.size, size))
     filled = 0
-    for matrix, combinations in ((problem.mass, modes.vectors), (problem.damping, dragged)):
+    for matrix, combinations in ((problem.mass, modes), (problem.damping, damped)):
         for first in progress(range(0, combinations.shape[1], 16), "smoothing"):
-            fields = modes.tiles.times(combinations[:, first : first + 16])
+            fields = splines.matrix @ combinations[:, first : first + 16]
             basis[:, filled : filled + fields.shape[1]] = respond(matrix @ fields)
             filled += fields.shape[1]
     return basis
 
 
-def _dragged(modes: Modes) -> Array:
-    """The combinations ψ of the basis whose load Cψ is not already among the loads MΨ."""
-    problem = modes.problem
-    vectors = modes.vectors
-
+def _with_new_damping(problem: Problem, splines: BlockMatrix, modes: Array) -> Array:
+    """The combinations ψ of the splines whose load Cψ is not already among the loads MΨ."""
     # The squared norm of M⁻¹Cψ, less that of its projection onto the space, is what lies beyond.
-    within = modes.damping()
-    squares = problem.damping.diagonal() ** 2 / problem.mass.diagonal()
-    whole = vectors.T @ modes.tiles.weighted_square(squares) @ vectors
+    damping = problem.damping.diagonal()
+    within = modes.T @ splines.weighted_product(damping) @ modes
+    whole = modes.T @ splines.weighted_product(damping**2 / problem.mass.diagonal()) @ modes
     beyond, directions = eigh(whole - within @ within)
-    return vectors @ directions[:, beyond > 1e-10 * whole.trace()]
+    return modes @ directions[:, beyond > 1e-10 * whole.trace()]
 
 
 def _require_room(problem: Problem, size: int) -> None:

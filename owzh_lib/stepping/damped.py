@@ -11,12 +11,11 @@ from collections.abc import Sequence
 from functools import lru_cache, partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import eig
 from scipy.special import ive
 
 from .._progress import progress
-from .._types import Array, Matrix
+from .._types import Array, Complex
 from . import signals
 from .signals import Drive
 
@@ -28,6 +27,7 @@ class DampedModes:
 
     def __init__(self, frequencies: Array, damping: Array) -> None:
         self._omega = frequencies
+        self.damping = damping
         size = frequencies.size
         # At critical damping two eigenvectors merge. A nudge of D parts them, and changes nothing.
         for nudge in (0, 1e-11, 1e-9):
@@ -58,7 +58,7 @@ class DampedModes:
                 z += self._forced(drive, times)
         return z.view(float) @ self._outlet.T
 
-    def _forced(self, drive: Drive, times: Array) -> NDArray[np.complex128]:
+    def _forced(self, drive: Drive, times: Array) -> Complex:
         """Carry z across each polynomial piece of the signal, exactly."""
         panels = signals.resolve(drive, times)
         inlet = self._inlet[self._omega.size :]  # a force acts on the second half of y alone
@@ -84,7 +84,7 @@ class DampedModes:
         return found
 
 
-def _diagonalise(omega: Array, damping: Array) -> tuple[Matrix, Matrix, Matrix]:
+def _diagonalise(omega: Array, damping: Array) -> tuple[Complex, Complex, Complex]:
     """One λ of each conjugate pair, and matrices X and W such that y = Re(X z) for z = W y."""
     generator = np.block([[0 * damping, np.diag(omega)], [np.diag(-omega), -damping]])
     rates, vectors = eig(generator, overwrite_a=True)
@@ -103,7 +103,7 @@ def _diagonalise(omega: Array, damping: Array) -> tuple[Matrix, Matrix, Matrix]:
     return rates, vectors.astype(complex, copy=False), inverse
 
 
-def _across_a_panel(rates: Matrix, width: float) -> tuple[Matrix, Matrix]:
+def _across_a_panel(rates: Complex, width: float) -> tuple[Complex, Complex]:
     """exp(λw), and ∫ exp(λ(w − τ)) Pₖ dτ over a panel of width w, for each Legendre Pₖ.
 
     With x = −λw/2 the integral is w · exp(−x) iₖ(x), where iₖ is a modified spherical Bessel

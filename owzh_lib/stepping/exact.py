@@ -8,7 +8,7 @@ from scipy.special import spherical_jn
 
 from .. import _validate
 from .._progress import progress
-from .._types import Array, Matrix
+from .._types import Array, Complex
 from . import signals
 from .implicit import Motion
 from .signals import Drive
@@ -40,7 +40,7 @@ def modal(
     return Motion(z.imag / omega, z.real)
 
 
-def _add_integrals(z: Matrix, drive: Drive, omega: Array, times: Array) -> None:
+def _add_integrals(z: Complex, drive: Drive, omega: Array, times: Array) -> None:
     """Add ∫ exp(−iωτ) b(τ) dτ, from 0 to each of the times, to z [time, mode]."""
     panels = signals.resolve(drive, times)
     batch = max(1, 1_000_000 // panels.starts.size)  # modes at a time, to bound the memory

@@ -10,7 +10,7 @@ from scipy.linalg import get_blas_funcs
 
 from .. import _validate
 from .._progress import progress
-from .._types import Array, Indices, Matrix
+from .._types import Array, Indices, Matrix, Sparse
 from . import signals, single
 from .signals import Drive
 
@@ -81,10 +81,13 @@ def leapfrog(
     general = [drive for drive in drives if _is_general(drive)]
     pushes = [_push(drive, scale, times, steps) for drive in drives if not _is_general(drive)]
 
-    state = single.Start(advance, fading, pushes, u0.astype(float), dt * v0)
+    now = u0.astype(float)
+    kick = dt * v0
+    in_single = None
     if quick and not general:
-        state = single.if_safe(state, steps)
-    advance, fading, pushes, now, kick, unit = state
+        in_single = single.if_safe(advance, fading, pushes, now, kick, steps)
+    if in_single:
+        advance, fading, pushes, now, kick, unit = in_single
     add_multiple = get_blas_funcs("axpy", dtype=now.dtype)  # in place, with no array between
 
     # Open sides damp only a few nodes, and the others need no work.
@@ -115,7 +118,7 @@ def leapfrog(
         before, now = now, after
     if not np.isfinite(now).all():
         raise ValueError(f"leapfrog overflowed with dt = {dt:g}; stay below stable_step")
-    return result if unit is None else single.in_true_units(result, unit)
+    return single.in_true_units(result, unit) if in_single else result
 
 
 def _parabola(before: Array, now: Array, after: Array, s: float) -> Array:
@@ -132,7 +135,7 @@ def _diagonal(matrix: Matrix) -> Array:
     return diagonal
 
 
-def _banded(matrix: Matrix) -> Matrix:
+def _banded(matrix: Matrix) -> Sparse:
     """Store a grid's few diagonals without indices, which makes a product a third quicker."""
     matrix = sp.csr_array(matrix)
     size = matrix.shape[0]

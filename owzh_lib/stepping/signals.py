@@ -1,7 +1,6 @@
 """Right-hand sides in time: their piecewise polynomial form, their integrals, their frequency."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -28,17 +27,6 @@ class Drive(NamedTuple):
     vector: Array
     signal: Callable[[Array], Array]
     costly: bool = False
-
-
-@dataclass(frozen=True)
-class Marked:
-    """A signal with the times at which it must be looked at: its kinks, or a short wavelet."""
-
-    function: Callable[[Array], Array]
-    marks: Array
-
-    def __call__(self, times: Array) -> Array:
-        return self.function(times)
 
 
 class Panels(NamedTuple):
@@ -114,16 +102,16 @@ def resolve(drive: Drive, times: Array) -> Panels:
 
 
 def _first_panels(drive: Drive, times: Array) -> tuple[Array, Array]:
-    """The starts and widths of short panels, with an edge at each of the times and the marks."""
+    """The starts and widths of short panels, with an edge at each time and breakpoint."""
     end = times[-1]
     edges = np.union1d(0.0, times)
-    if isinstance(drive.signal, Marked):
-        marks = drive.signal.marks
-        marks = marks[(marks > 0) & (marks < end)]
+    if hasattr(drive.signal, "breakpoints"):  # the library's signals know where they have kinks
+        breakpoints = drive.signal.breakpoints(end)
+        breakpoints = breakpoints[(breakpoints > 0) & (breakpoints < end)]
         # One that is an edge but for round-off would only add an empty panel.
-        after = np.searchsorted(edges, marks)
-        gaps = np.minimum(edges[after] - marks, marks - edges[after - 1])
-        edges = np.union1d(edges, marks[gaps > 1e-12 * end])
+        after = np.searchsorted(edges, breakpoints)
+        gaps = np.minimum(edges[after] - breakpoints, breakpoints - edges[after - 1])
+        edges = np.union1d(edges, breakpoints[gaps > 1e-12 * end])
 
     # Cut each interval into equal parts. `within` counts them from 0 in each interval.
     parts = np.ceil(np.diff(edges) / end * _FIRST_PANELS).astype(int)

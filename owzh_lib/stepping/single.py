@@ -5,12 +5,12 @@ spring whose effect grows like the square of the number of steps. The range is o
 the user's units. And ahead of a front u decays into denormal numbers, which are very slow.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from .._types import Array, Matrix
+from .._types import Array, Sparse
 
 PAYS_FROM = 5_000  # unknowns; below this, Python's overhead is most of a step
 
@@ -19,38 +19,28 @@ _PEAK = 1e15  # to which the largest cause is scaled
 _FLOOR = 1e-15  # lies under all of u, and keeps the denormal numbers away
 
 
-class Start(NamedTuple):
-    """What leapfrog steps with. `kick` is Δt · v0, and `unit` is None in the user's own units."""
-
-    advance: Matrix
-    fading: Any
-    pushes: list[tuple[Any, Any]]
-    u0: Any
-    kick: Any
-    unit: float | None = None
-
-
-def if_safe(start: Start, steps: int) -> Start:
-    """The same in single precision, or unchanged if that would gain nothing or lose digits."""
-    advance, fading, pushes, u0, kick, _ = start
+def if_safe(
+    advance: Sparse, fading: Array, pushes: list[Any], u0: Array, kick: Array, steps: int
+) -> tuple[Any, ...] | None:
+    """The same five in single precision, and their unit. None, if that is no gain or is unsafe."""
     if u0.size < PAYS_FROM or advance.format != "dia":
-        return start
+        return None
 
     # A source that acts everywhere soon adds so little to u at each step that it is rounded away.
     if any(np.count_nonzero(vector) > 3 for vector, _ in pushes):
-        return start
+        return None
 
     # A node that is far slower than the fastest has tiny links, which the rounding would spoil.
     links = 2 - fading - advance.diagonal()
     # Each step's round-off is a random force. It is summed twice in time, and averaged in space.
     noise = _GRAIN * steps**1.5 / u0.size**0.25
     if links.min() < 1e4 * _GRAIN or noise > 2e-3:
-        return start
+        return None
 
     peaks = [np.abs(vector).max() * np.abs(amounts).max() for vector, amounts in pushes]
     largest = max([np.abs(u0).max(), np.abs(kick).max(), *peaks])
     if not 1e-250 < largest < np.inf:
-        return start
+        return None
 
     unit = largest / _PEAK
     scaled_pushes = []
@@ -58,7 +48,7 @@ def if_safe(start: Start, steps: int) -> Start:
         if peak > 0:
             size = np.abs(vector).max()
             scaled_pushes.append((_single(vector / size), _single(amounts * size / unit)))
-    return Start(
+    return (
         _with_exact_rows(advance),
         _single(_to_grain(fading)),
         scaled_pushes,
@@ -83,7 +73,7 @@ def _to_grain(values: Array) -> Array:
     return np.round(values / _GRAIN) * _GRAIN
 
 
-def _with_exact_rows(advance: Matrix) -> Matrix:
+def _with_exact_rows(advance: Sparse) -> Sparse:
     """Round every entry, and let the diagonal make up what its row has lost."""
     ones = np.ones(advance.shape[0])
     rounded = sp.dia_array((_to_grain(advance.data), advance.offsets), shape=advance.shape)

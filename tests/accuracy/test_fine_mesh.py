@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import owzh_lib as ow
+from owzh_lib.accuracy import excess_stiffness_of
 
 RICKER = ow.sources.ricker
 WATER = ow.Medium.from_velocity(1500, 1000)
@@ -19,21 +20,21 @@ def distance(found, reference):
 
 def test_the_two_bounds_of_a_checkerboard_are_its_two_means():
     board = ow.Problem(ow.media.checkerboard(10, squares=96), 96)
-    assert np.exp(board.excess_stiffness()) == pytest.approx(5.05, rel=0.05)
+    assert np.exp(excess_stiffness_of(board)) == pytest.approx(5.05, rel=0.05)
 
 
 @pytest.mark.parametrize(
     "medium", [WATER, ow.media.laminate(100, 32), ow.Medium.anisotropic(2, 1, 3)]
 )
 def test_layers_and_uniform_media_have_no_excess(medium):
-    assert ow.Problem(medium, 64).excess_stiffness() == 0
+    assert excess_stiffness_of(ow.Problem(medium, 64)) == 0
 
 
 def test_a_few_patches_find_one_rough_corner_and_give_it_its_share():
     rough = np.where(np.random.default_rng(0).random((240, 240)) < 0.5, 3, 1 / 3)
     corner = np.ones((240, 240))
     corner[:60, :60] = rough[:60, :60]
-    whole, part = (ow.Problem(ow.Medium(a), 240).excess_stiffness() for a in (rough, corner))
+    whole, part = (excess_stiffness_of(ow.Problem(ow.Medium(a), 240)) for a in (rough, corner))
     assert part == pytest.approx(whole / 16, rel=0.3)
 
 

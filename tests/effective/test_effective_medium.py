@@ -162,9 +162,9 @@ def test_the_wave_tends_to_the_true_one_with_damping_mixed_sides_and_oblong_pixe
 def test_a_point_source_is_recorded_with_no_fine_problem(monkeypatch):
     built, build = [], ow.Problem.__init__
 
-    def counted(problem, medium, cells, *rest):
+    def counted(problem, medium, cells, *rest, **options):
         built.append(tuple(cells))
-        build(problem, medium, cells, *rest)
+        build(problem, medium, cells, *rest, **options)
 
     monkeypatch.setattr(ow.Problem, "__init__", counted)
     found = ow.effective_medium(ow.media.lognormal(96), 24, boundary=FREE_TOP)

@@ -12,11 +12,11 @@ function bsplines(s, cells) {
 }
 
 /** A smooth function that is 0 on each Dirichlet side, at the point s of the unit square. */
-function weightAt(s, isHeld) {
+function weightAt(s, isDirichlet) {
   let weight = 1;
   for (const axis of [0, 1]) {
-    if (isHeld[axis][0]) weight *= 2 * s[axis];
-    if (isHeld[axis][1]) weight *= 2 * (1 - s[axis]);
+    if (isDirichlet[axis][0]) weight *= 2 * s[axis];
+    if (isDirichlet[axis][1]) weight *= 2 * (1 - s[axis]);
   }
   return weight;
 }
@@ -32,7 +32,7 @@ function splineBasis(medium, coordinates) {
     const s = coordinates.map((F) => Math.min(Math.max(F[node], 0), 1)); // less any round-off
     const across = bsplines(s[0], mx);
     const up = bsplines(s[1], my);
-    const weight = medium.isFree[node] * weightAt(s, medium.isHeld);
+    const weight = medium.isFree[node] * weightAt(s, medium.isDirichlet);
     for (let j = 0; j < 4; j++) {
       for (let i = 0; i < 4; i++) {
         columns[entry] = (up.first + j) * (mx + 3) + across.first + i;

@@ -1,12 +1,10 @@
 """What the waves from a node meet: how slow the cells are, and how soon the waves are gone."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .._types import Array, Indices
 from ..media.medium import Material
-from ..mesh.geometry import Geometry, scattered
+from ..mesh.geometry import scattered
 from ..method.boundary import Boundary
 
 _MATTERS = 0.05  # the share of a wave's time that slow cells must take up to set the limit
@@ -14,7 +12,7 @@ _AUDIBLE = 0.01  # the share of a wave's height that must enter a cell for that 
 _DEAD = 6  # ∫ γ dt, which leaves 5 % of a wave
 
 
-class Surroundings:
+class TravelTimes:
     """Built once for a mesh. It then answers for any node with no fine-size work.
 
     Attributes
@@ -25,8 +23,10 @@ class Surroundings:
         The time that a wave needs to cross a cell along x and y, (2, nodes).
     """
 
-    def __init__(self, geometry: Geometry, material: Material, boundary: Boundary) -> None:
+    def __init__(self, boundary: Boundary, material: Material) -> None:
+        geometry = boundary.geometry
         self._geometry = geometry
+        self.walls = boundary.has("neumann")
         self._open = boundary.has("absorbing") | boundary.has("matched")
         self.masses = geometry.to_nodes(geometry.areas / material.K)
         self.slowness = geometry.to_nodes(geometry.areas / material.velocity()) / geometry.weights
@@ -45,12 +45,12 @@ class Surroundings:
         self._rates = None
         if material.damping.any():
             rates = geometry.to_nodes(geometry.areas * material.damping) / geometry.weights
-            self._rates = rates[geometry.nearest_grid]
+            self._rates = rates[geometry.node_grid]
 
-    def slowest(self, node: int, reach: float, heard: Sequence[int] | Indices = ()) -> Indices:
+    def slowest(self, node: int, reach: float, receivers: Indices) -> Indices:
         """For each axis, the slowest node that matters to a wave from `node`.
 
-        That is the node itself, one of those at which the wave is `heard`, or one of a kind that
+        That is the node itself, one of the `receivers`, or one of a kind that
         is common within `reach`.
         """
         geometry = self._geometry
@@ -63,7 +63,7 @@ class Surroundings:
 
         found = []
         for transit in self.transit:
-            candidates = [node, *heard]
+            candidates = [node, *receivers]
             if sample.size:
                 # Go down from the slowest node, until those passed take up enough of the time.
                 slowest_first = np.argsort(-transit[sample])
@@ -76,7 +76,7 @@ class Surroundings:
         """√(a/K), which is 1/ρc."""
         return self.masses[nodes] / self._geometry.weights[nodes] / self.slowness[nodes]
 
-    def stay(self, node: int, transit: Array) -> Array:
+    def exit_time(self, node: int, transit: Array) -> Array:
         """The longest time from a node to an open side, along x and y, with one echo."""
         geometry = self._geometry
         distances = np.abs(np.reshape(geometry.extent, (2, 2)) - geometry.nodes[node, :, None])

@@ -4,42 +4,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._types import Array
-from ..accuracy import bounds
+from .. import accuracy
+from .._types import Array, Indices
 from . import schemes
-from .averaging import BLUR, mean_inertia, mean_tensor
+from .averaging import BLUR, mean_inertia
 from .pixels import Pixels
-from .spread import Spread
+from .remap import Remap
 from .tiling import BLEND, Tile
 
 
-class Sums(NamedTuple):
-    """One scheme's σ (three entries), 1/K and γ/K, as an array [quantity, iy, ix].
+class TileResult(NamedTuple):
+    """A tile's result, over its core and as far as it is blended."""
 
-    `first` is the coarse cell (ix, iy) at which the array begins.
-    """
-
-    first: tuple[int, int]
-    values: Array
-
-
-class Piece(NamedTuple):
-    """A tile's result, over its core and as far as it is blended.
-
-    `shift` is y − x at the pixels' corners, [axis, iy, ix], in coarse cells. Single precision is
-    ample for that.
-    """
-
-    sums: list[Sums]
-    shift: Any
+    # For each scheme: the coarse cell (ix, iy) at which the sums begin, and those of σ (three
+    # entries), 1/K and γ/K, as an array [quantity, iy, ix].
+    sums: list[tuple[Indices, Array]]
+    shift: Any  # y − x at the corners, [axis, iy, ix], in coarse cells and in single precision
     excess_stiffness: float
 
 
-def piece_of(pixels: Pixels, tile: Tile, halo: int) -> Piece:
+def solve_tile(pixels: Pixels, tile: Tile, halo: int) -> TileResult:
     """`pixels` are those of the tile and its halo, and are all that a worker needs."""
     pixels_per_cell = np.array([tile.across.pixels_per_cell, tile.up.pixels_per_cell])
     cell = pixels.widths * pixels_per_cell
-    pull = schemes.pull_of(pixels, cell)
+    screening = schemes.screening_of(pixels, cell)
 
     # Where the part that we keep lies among these pixels.
     left, bottom = (part.start for part in tile.grown(halo))
@@ -55,7 +43,7 @@ def piece_of(pixels: Pixels, tile: Tile, halo: int) -> Piece:
     sums = []
     shifts = []
     for scheme in chosen:
-        shift, sigma = scheme(pixels, pull)
+        shift, sigma = scheme(pixels, screening)
         shift = shift[:, rows.start : rows.stop + 1, columns.start : columns.stop + 1]
         shift = shift / cell[:, None, None]
         sums.append(_sums(kept, tile, shift, sigma[:, rows, columns]))
@@ -64,11 +52,11 @@ def piece_of(pixels: Pixels, tile: Tile, halo: int) -> Piece:
     excess = 0.0  # two schemes cancel it
     if not is_scalar:
         a = kept.material.a
-        excess = bounds.excess_stiffness(np.stack([a, a], axis=1), pixels.widths)
-    return Piece(sums, np.mean(shifts, axis=0).astype(np.float32), excess)
+        excess = accuracy.excess_stiffness(np.stack([a, a], axis=1), pixels.widths)
+    return TileResult(sums, np.mean(shifts, axis=0).astype(np.float32), excess)
 
 
-def _sums(kept: Pixels, tile: Tile, shift: Array, sigma: Array) -> Sums:
+def _sums(kept: Pixels, tile: Tile, shift: Array, sigma: Array) -> tuple[Indices, Array]:
     """Share what each pixel holds among the coarse cells to which the coordinates move it."""
     columns, rows = tile.grown(BLEND)
     x = np.arange(columns.start, columns.stop + 1) / tile.across.pixels_per_cell
@@ -84,9 +72,10 @@ def _sums(kept: Pixels, tile: Tile, shift: Array, sigma: Array) -> Sums:
     within = (places - first[:, None, None]) / (last - first)[:, None, None]
     within = np.clip(within, 0, 1)
     corners = [within[:, :-1, :-1], within[:, :-1, 1:], within[:, 1:, :-1], within[:, 1:, 1:]]
-    spread = Spread(np.stack(corners, axis=1).reshape(2, 4, -1), (mx, my), BLUR)
+    remap = Remap(np.stack(corners, axis=1).reshape(2, 4, -1), (mx, my), BLUR)
 
-    shares = tile.pixel_weights().ravel() / (tile.across.pixels_per_cell * tile.up.pixels_per_cell)
-    a = mean_tensor(spread, shares, sigma)
-    mass, drag = mean_inertia(spread, shares, kept.material)
-    return Sums((first[0], first[1]), np.array([*a, mass, drag]))
+    pixels_per_cell = tile.across.pixels_per_cell * tile.up.pixels_per_cell
+    shares = tile.weights(at_corners=False).ravel() / pixels_per_cell
+    a = remap(shares * sigma.reshape(3, -1))
+    mass, damping = mean_inertia(remap, shares, kept.material)
+    return first, np.array([*a, mass, damping])

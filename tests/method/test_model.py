@@ -5,6 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 import owzh_lib as ow
+from owzh_lib.method.catalogue import METHODS, Method
 
 METHODS = ["spline", "linear", "lfem", "plain-spline", "plain-linear", "smoothed", "lod", "pum"]
 
@@ -122,3 +123,18 @@ def test_traces_agree_with_fields_and_need_no_fine_array():
 def test_bad_requests_are_refused(small, call, cause):
     with pytest.raises(ValueError, match=cause):
         call(small)
+
+
+def test_a_new_space_needs_one_entry_and_its_answers_check_themselves(small, monkeypatch, l2):
+    def sines(problem, cells):
+        s = (ow.harmonic_coordinates(problem) + 1) / 2
+        across, up = (np.sin(np.pi * np.outer(s[:, k], range(1, cells[k] + 1))) for k in (0, 1))
+        return (up[:, :, None] * across[:, None, :]).reshape(len(s), -1)
+
+    monkeypatch.setitem(METHODS, "sines", Method(sines, np.prod))
+    model, source = ow.homogenize(small, (6, 5), "sines"), ow.sources.constant()
+    error = l2(model, source, small.solve(source, [1]))
+    assert model.size == 30 and error < 0.05
+    assert 1 / 2 < model.estimate_error(source, [1]) / error < 2
+    with pytest.warns(ow.AccuracyWarning, match=r"richer model.*more cells than \(6, 5\)"):
+        model.solve(ow.sources.point((0.1, 0.2), ow.sources.ricker(1.2)), [1.5])

@@ -1,4 +1,4 @@
-"""Sums over the cells of a grid, of amounts that are held by small boxes.
+"""Conservative remapping: amounts that lie in small boxes, summed over the cells of a grid.
 
 The cells are cut into bins. Let X[p, i] be the share of piece p that falls in column i of the bins,
 and Y[p, j] its share in row j. Then the bin [j, i] receives
@@ -12,12 +12,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.ndimage import gaussian_filter
 
-from .._types import Array, Matrix
+from .._types import Array, Sparse
 
 _BINS = 4  # to a coarse cell, each way, so that the blur can be narrower than a cell
 
 
-class Spread:
+class Remap:
     """Shares what each triangle or pixel holds among the cells of a grid, and loses nothing.
 
     A piece is smeared over the box around its corners. The boxes cover the domain however far the
@@ -43,7 +43,9 @@ class Spread:
         self._up = _overlaps(corners[1], _BINS * my).T.tocsr()  # Yᵀ
 
     def __call__(self, amounts: Array) -> Array:
-        """The total in each cell [iy, ix] of an amount on each piece."""
+        """The total in each cell [..., iy, ix] of one or several amounts [..., piece]."""
+        if amounts.ndim > 1:
+            return np.array([self(amount) for amount in amounts])
         mx, my = self._cells
 
         # Yᵀ · diag(amounts) · X. Scaling the stored entries of Yᵀ saves one sparse product.
@@ -56,7 +58,7 @@ class Spread:
         return np.asarray(blurred).reshape(my, _BINS, mx, _BINS).sum(axis=(1, 3))
 
 
-def _overlaps(corners: Array, bins: int) -> Matrix:
+def _overlaps(corners: Array, bins: int) -> Sparse:
     """The mean, over each piece's span within [0, 1], of a hat function centred on each bin.
 
     With sharp bins, layers about as thick as a bin would leave false stripes on the grid.

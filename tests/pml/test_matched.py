@@ -111,7 +111,7 @@ def test_an_effective_medium_carries_its_pixels_outward_and_not_its_cells(tilt):
     truth = fine.record(*shot)
     gains = []
     for solver in (ow.effective_medium(medium, 64, boundary="matched"), ow.upscale(fine, 64)):
-        K_outside = solver.problem.beyond("y0")[3]
+        K_outside = solver.problem.pml.exterior["y0"][3]
         assert np.mean(1 / K_outside) == pytest.approx(a[0].mean(), rel=1e-6)
         plain = ow.Problem(ow.Medium.anisotropic(*solver.a, solver.K), 64, boundary="matched")
         moved = ow.sources.point(solver.to_grid((0.1, 0.2))[0], RICKER(0.7))

@@ -1,0 +1,143 @@
+"""What an effective medium keeps of the fine one, which was a mesh, pixels, or a saved file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import accuracy, limits, pml
+from .._types import Array, Extent, Indices, Sparse
+from ..media.medium import Material
+from ..mesh.geometry import to_unit_square
+from ..method.boundary import SIDES, axis_along, sides_of
+from ..method.problem import Problem
+from ..method.splines import hats
+from .pixels import Pixels
+
+
+class Advice(NamedTuple):
+    """The words with which a warning names a cure."""
+
+    if_stiff: str
+    call: str = "effective_medium"  # to be given more cells
+    otherwise: str = "a longer wave"
+
+
+@dataclass
+class FineMedium:
+    """The fine grid and its open sides. The mesh itself is built only if a field needs it."""
+
+    cells: tuple[int, int] | None  # None for a mesh of the user's own
+    extent: Extent
+    boundary: str | Mapping[str, str]
+    dashpots: dict[str, Array]  # for each absorbing side, the impedance of its edges
+    exterior: dict[str, Array]  # for each matched side, the medium along it
+    excess_stiffness: Callable[[], float]  # the logarithm of the factor by which it is too stiff
+    build_problem: Callable[[], Problem]
+    advice: Advice
+
+    @cached_property
+    def problem(self) -> Problem:
+        nx, ny = self.cells or (0, 0)
+        if (nx + 1) * (ny + 1) > limits.MAX_NODES:
+            raise ValueError(
+                f"a whole field, initial data or a source that is not a point needs the {nx:,} × "
+                f"{ny:,} pixels as a mesh, which is past the limit of {limits.MAX_NODES:,} nodes "
+                "(limits.MAX_NODES). Use record with a point source; or solve the coarse .problem, "
+                "and place your points on it with .to_grid"
+            )
+        return self.build_problem()
+
+    @property
+    def unknowns(self) -> int:
+        if self.cells is None:
+            return self.problem.free.size
+        nx, ny = self.cells
+        left, right, bottom, top = (c == "dirichlet" for c in sides_of(self.boundary).values())
+        return (nx + 1 - left - right) * (ny + 1 - bottom - top)
+
+    def probes(self, points: Array) -> Sparse:
+        """The sparse matrix that takes values at the fine nodes to (n, 2) points."""
+        if self.cells is None:
+            return self.problem.geometry.probes(points)
+        return hats(to_unit_square(points, self.extent), self.cells)
+
+    def nodes_on(self, side: str) -> Indices:
+        """The fine nodes on one side, in their order along it."""
+        if self.cells is None:
+            return self.problem.conditions.nodes_on(side)
+        nx, ny = self.cells
+        if axis_along(side) == 1:
+            return np.arange(ny + 1) * (nx + 1) + (nx if side == "x1" else 0)
+        return np.arange(nx + 1) + (ny * (nx + 1) if side == "y1" else 0)
+
+
+class Averaged(NamedTuple):
+    """All that an effective medium consists of."""
+
+    fine: FineMedium
+    material: Material  # on the coarse cells
+    coordinates: Array  # where the fine nodes lie on the coarse grid, (nodes, 2)
+    image: Extent | None = None  # the rectangle that an isotropic medium fills
+
+
+def of_problem(problem: Problem) -> FineMedium:
+    ends, sides, amounts = problem.conditions.dashpots(problem.material)
+    middles = problem.geometry.points[:, ends].mean(axis=1)
+    dashpots = {}
+    for index in np.unique(sides):
+        side = SIDES[index]
+        order = np.argsort(middles[axis_along(side), sides == index])
+        dashpots[side] = amounts[sides == index][order]
+
+    return FineMedium(
+        problem.cells,
+        problem.extent,
+        problem.boundary,
+        dashpots,
+        exterior=dict(problem.pml.exterior) if problem.pml else {},
+        excess_stiffness=partial(accuracy.excess_stiffness_of, problem),
+        build_problem=partial(_as_it_is, problem),
+        advice=Advice(
+            "Use effective_medium in place of upscale",
+            call="upscale",
+            otherwise="effective_medium, which suits a medium with large steps",
+        ),
+    )
+
+
+def _as_it_is(problem: Problem) -> Problem:
+    return problem
+
+
+def of_pixels(pixels: Pixels, boundary: str | Mapping[str, str], excess: float) -> FineMedium:
+    """The pixels' corners are the fine nodes."""
+    sides = sides_of(boundary)
+    dashpots = {}
+    exterior = {}
+    for side, condition in sides.items():
+        if condition == "matched":
+            exterior[side] = pml.edge_of(pixels.along(side).material, side)
+        elif condition == "absorbing":
+            xx, _, yy, K, _ = pml.edge_of(pixels.along(side).material, side)
+            along = axis_along(side)
+            normal_a = xx if along == 1 else yy
+            dashpots[side] = pixels.widths[along] * np.sqrt(normal_a / K)
+
+    of_mesh = boundary
+    if not pixels.medium.is_scalar:  # a tilt might be refused, and this mesh only carries fields
+        of_mesh = sides | dict.fromkeys(exterior, "absorbing")
+    return FineMedium(
+        pixels.counts,
+        pixels.extent,
+        boundary,
+        dashpots,
+        exterior,
+        excess_stiffness=partial(float, excess),
+        build_problem=partial(Problem, pixels.medium, pixels.counts, pixels.extent, of_mesh),
+        advice=Advice(
+            "A matrix a has only the stiffer scheme, so give effective_medium more pixels"
+        ),
+    )
