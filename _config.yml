@@ -23,6 +23,7 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
+    - sphinx_reredirects
     - sphinx-mathjax-offline  # ships MathJax with the site
   local_extensions:
     captions: book/_ext
@@ -31,7 +32,12 @@ sphinx:
     wave_lab: book/_ext
   config:
     html_static_path: [book/_static]
-    html_extra_path: [book/_moved]  # keeps old addresses alive
+    redirects:  # keep old addresses alive
+      notebooks/13_your_own_medium: 18_your_own_medium.html
+      notebooks/14_when_it_pays: 20_when_it_pays.html
+      notebooks/15_the_papers_tables: B_the_papers_tables.html
+      notebooks/17_slow_regions: 13_slow_regions.html
+      notebooks/18_three_dimensions: 14_three_dimensions.html
     html_css_files: [course.css]
     html_theme_options:
       navbar_persistent: []  # or the phone menu is dead and the search box doubles
