@@ -1,22 +1,24 @@
 """The method of Owhadi and Zhang (2008), for waves in a medium that is rough at every scale.
 
-The wave u solves K⁻¹ ∂ₜ²u = div(a ∇u) + g. It is as rough as the medium a, so ordinary elements
-must resolve all of a. But let F solve the static problem div(a ∇F) = 0. The paper proves that u is
-smooth as a function of F, if F meets a Cordes condition. So a few splines in F suffice, with an
-error that falls with their spacing, however fine the medium is. One F serves every source.
+The wave u solves K⁻¹ ∂ₜ²u = div(a ∇u) + g, where 1/a is the density, K the bulk modulus, √(aK) the
+speed and g the source. It is as rough as a, so ordinary elements must resolve all of a. But let F
+solve the static problem div(a ∇F) = 0. On a line, F′ is a constant over a, so du/dF is a multiple
+of the flux a u′, which is smooth even where a jumps. The paper proves that in the plane too, u is
+smooth as a function of F. So a few splines in F suffice, however fine the medium is. Finding such a
+small model, once for all sources, is called numerical *homogenization*.
 
-Read the files in this order.
+The idea is in four files. Read them in this order.
 
-1. `assembly.py`, `boundary.py`: the matrices of M u″ + C u′ + A u = b on a fine mesh.
-2. `excitation.py`: the load b, and the initial data.
-3. `problem.py`, `solution.py`: the fine problem, and its solution, which is the reference.
-4. `coordinates.py`: the harmonic coordinates F. `cordes.py` measures the theorem's condition.
-5. `splines.py`, `spaces.py`: splines, and their composition with F, which is the basis Ψ.
-   `admissible.py` says what any basis must satisfy.
-6. `galerkin.py`: the equation restricted to u = Ψc, and its solution in time.
-7. `catalogue.py`, `model.py`: the table of coarse spaces, and `homogenize`, which joins the steps.
-8. `errors.py`: the distance between the coarse wave and the fine one.
+1. `assembly.py`: the matrices of M u″ + C u′ + A u = b on a fine mesh.
+2. `coordinates.py`: the harmonic coordinates F.
+3. `basis.py`: the `splines.py`, composed with F. They are the columns of a matrix Ψ.
+4. `galerkin.py`: the equation restricted to u = Ψc, and its solution in time.
 
-A line that names `accuracy` or `pml` leaves the method, and can be skipped. The first only warns of
-errors, and the second puts an absorbing layer around the domain.
+`model.py` joins these steps, with the table of spaces in `catalogue.py` and the rules for a basis
+in `admissible.py`. `problem.py` is the fine problem, with its `boundary.py`, its `excitation.py`
+and its `solution.py`. `errors.py` compares two waves, and `cordes.py` tests the theorem's premise.
+
+A `geometry` is the mesh: its `size` is the number of nodes, its `weights` are their shares of the
+area, and `to_nodes` shares out amounts on triangles. Time steps are in `owzh_lib/stepping`. Lines
+that name `accuracy`, `pml`, `_validate`, `_inherited` or adaptations can be skipped.
 """

@@ -5,11 +5,11 @@ at node i and 0 at all other nodes. Testing the equation against each hat gives
 
     M u″ + A u = b,    Aᵢⱼ = ∫ ∇Nᵢ · a ∇Nⱼ,    Mᵢᵢ = ∫ Nᵢ / K,    bᵢ = ∫ g Nᵢ.
 
-The mass matrix M is lumped: the sum of each row is put on the diagonal. The coefficient a is a
-symmetric 2 × 2 matrix, kept as an array (3, triangles) of its entries xx, xy and yy.
+Damping adds C u′. M and C are lumped: the sum of each row is put on the diagonal. The coefficient a
+is a symmetric 2 × 2 matrix, kept as an array (3, triangles) of its entries xx, xy and yy.
 
 We assemble by hand because that is four to five times quicker than scikit-fem's forms with their
-default quadrature, on 256² cells. Appendix A shows the same matrix from those forms.
+default quadrature, on 256² cells. The book's appendix A uses those forms.
 """
 
 import numpy as np

@@ -5,7 +5,8 @@ side, so it acts as a *dashpot* on each node there: a force against the velocity
 is the *impedance*, in which a matrix a counts as n · a n for the normal n. We lump the integral, as
 we do the mass, and it becomes a part of the diagonal matrix C in M u″ + C u′ + A u = b.
 
-A matched side has no condition of its own, since the domain goes on into a layer.
+A Neumann side is also called rigid. A matched side has no condition of its own, since the domain
+goes on into a layer. It and the absorbing side are called open.
 """
 
 from collections.abc import Mapping

@@ -1,8 +1,12 @@
 """The methods that `homogenize` knows by name. A method is a choice of coarse space, and no more.
 
-To add one, write a function ``(problem, cells)`` that returns its basis Ψ, in a new file of the
-folder `spaces/`. Ψ is a sparse or dense matrix with a row for each fine node and a column for each
-function, and must be 0 in the rows `problem.conditions.dirichlet_nodes`. Then list it in `METHODS`.
+To add one, write a function that returns its basis Ψ, in a new file of `owzh_lib/spaces`, and enter
+it in `METHODS`. Ψ is a sparse or dense matrix with a row for each fine node and a column for each
+function, and is 0 at the Dirichlet nodes. `Model(problem, Ψ)` tries it with no entry. For example:
+
+    def quadratic(problem, cells):
+        s = unit_coordinates(problem)
+        return sp.diags_array(boundary_weight(problem, s)) @ tensor_bsplines(s, cells, degree=2)
 """
 
 from collections.abc import Callable
@@ -17,8 +21,8 @@ from ..spaces.lod import lod
 from ..spaces.pum import pum
 from ..spaces.smoothed import smoothed
 from .admissible import require_room
+from .basis import lfem, linear, spline, spline_count, vertex_count
 from .problem import Problem
-from .spaces import lfem, linear, spline, spline_count, vertex_count
 
 BLOCKS = 5
 
@@ -27,8 +31,7 @@ class Method(NamedTuple):
     """An entry of the table. The first two fields are all that a new method needs."""
 
     basis: Callable[..., Matrix]  # Ψ, given the problem and the coarse cells (mx, my)
-    size: Callable[[Cells], int]  # Ψ's columns or fewer, so that too many are refused at once
-    has_blocks: bool = False  # whether `basis` also takes a frequency and a number of blocks
+    size: Callable[[tuple[int, int]], int]  # a lower bound on Ψ's columns, to refuse a huge one
 
     # The checks of accuracy compare an answer with that of these methods, on fewer and more cells.
     # They are splines by default, since a space without the global F can agree with its own kind
@@ -36,6 +39,7 @@ class Method(NamedTuple):
     poorer: str = "spline"
     richer: str = "spline"
     advice: str = 'method="krylov" if the medium has slow regions'  # for an answer that is off
+    has_blocks: bool = False  # whether `basis` also takes a frequency and a number of blocks
 
 
 def _without_F(space: Callable[..., Matrix]) -> Callable[..., Matrix]:
@@ -52,11 +56,13 @@ METHODS = {
     # The same without F.
     "plain-spline": Method(_without_F(spline), spline_count, advice=_USE_F),
     "plain-linear": Method(_without_F(linear), vertex_count, advice=_USE_F),
-    # Past the paper.
+    # Past the paper. lod is localized orthogonal decomposition, and pum a partition of unity.
     "smoothed": Method(smoothed, spline_count, poorer="smoothed", richer="smoothed"),
     "lod": Method(lod, vertex_count, richer="smoothed"),
     "pum": Method(pum, lambda cells: 3 * vertex_count(cells)),
-    "krylov": Method(block_krylov, spline_count, True, "krylov", "krylov", advice="more blocks"),
+    "krylov": Method(
+        block_krylov, spline_count, "krylov", "krylov", "more blocks", has_blocks=True
+    ),
 }
 
 

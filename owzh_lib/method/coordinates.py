@@ -4,9 +4,9 @@ Each component solves the static problem
 
     div(a ∇Fₖ) = 0 in the domain,    Fₖ = xₖ on its boundary.
 
-We write Fₖ = xₖ + shift, so the shift is 0 at the *Dirichlet* nodes of this problem, where Fₖ is
-given. At the other, *free* nodes it solves A · shift = −A xₖ, with the stiffness matrix A. In the
-paper Fₖ is given on the whole boundary. Where a side is free for Fₖ, its points slide along it.
+We write Fₖ = xₖ + shift, so the shift is 0 at the nodes where Fₖ is given. At the others it solves
+A · shift = −A xₖ, with the stiffness matrix A. In the paper Fₖ is given on the whole boundary. On a
+side where it is not, no flux a ∇Fₖ passes, and the side's points slide along it.
 """
 
 import numpy as np
@@ -33,7 +33,7 @@ def harmonic_coordinates(problem: Problem, slide: bool = False) -> Array:
         The fine problem.
     slide
         With False, F = x on the whole boundary, as in the paper, so F depends on a alone. With
-        True, a point on a rigid or open side of a rectangle stays on that side, but may slide
+        True, a point on a rectangle's side that is not Dirichlet stays on that side, but may slide
         along it. Layers that meet such a side need that, and `homogenize` and `upscale` use it.
 
     Examples
@@ -42,7 +42,7 @@ def harmonic_coordinates(problem: Problem, slide: bool = False) -> Array:
     >>> layers = Problem(Medium([[1.0, 3.0]]), cells=2, boundary="neumann")
     >>> harmonic_coordinates(layers)[4].round(3) + 0  # the centre moves towards the larger a
     array([0.25, 0.  ])
-    >>> harmonic_coordinates(layers, slide=True)[4].round(3) + 0  # as far as in a bar
+    >>> harmonic_coordinates(layers, slide=True)[4].round(3) + 0  # as on a line with this a
     array([0.5, 0. ])
     """
     can_slide = problem.geometry.is_rectangle and not problem.conditions.has("dirichlet").all()
@@ -107,38 +107,38 @@ def refinement(problem: Problem, cells: Cells) -> tuple[int, int]:
 def _solve_for_coordinates(problem: Problem, is_given: Mask) -> Array:
     """Solve div(a ∇F) = 0, with Fₖ = xₖ at the nodes that `is_given[k]` marks. F is (nodes, 2)."""
     geometry = problem.geometry
-    is_free = ~is_given
-    if not is_free.any():
+    is_unknown = ~is_given
+    if not is_unknown.any():
         return geometry.nodes.copy()
 
     def moved(shift: Array) -> Array:
-        """x + shift. The shift holds the free values of F₁, and then those of F₂."""
+        """x + shift. The shift holds the unknown values of F₁, and then those of F₂."""
         coordinates = geometry.points.copy()
-        coordinates[is_free] += shift.T.ravel()
+        coordinates[is_unknown] += shift.T.ravel()
         return coordinates.T
 
     def far_from_folding(shift: Array) -> bool:
-        """Whether each triangle keeps 1 % of its area. If not, five digits could fake a fold."""
+        """A large mesh is solved by iteration, which may stop early if no triangle is crushed."""
         return bool(jacobian_determinant(problem, moved(shift)).min() > 1e-2)
 
     a = problem.material.a
     forces = unbalanced_forces(geometry, a, problem.stiffness, shared_tilt_of(a[1]))
 
-    if np.array_equal(is_free[0], is_free[1]):
+    if np.array_equal(is_unknown[0], is_unknown[1]):
         # F₁ and F₂ have the same unknowns: one matrix, and two right-hand sides.
-        matrix = block(problem.stiffness, np.flatnonzero(is_free[0]))
-        right_sides = forces[:, is_free[0]].T
+        matrix = block(problem.stiffness, np.flatnonzero(is_unknown[0]))
+        right_sides = forces[:, is_unknown[0]].T
     else:
         # Each has a matrix of its own, and we solve the two as one system.
-        blocks = [block(problem.stiffness, np.flatnonzero(row)) for row in is_free]
+        blocks = [block(problem.stiffness, np.flatnonzero(row)) for row in is_unknown]
         matrix = sp.block_diag(blocks, format="csr")
-        right_sides = forces[is_free][:, None]
+        right_sides = forces[is_unknown][:, None]
     shift = solve_once(matrix, right_sides, will_do=far_from_folding)
     return moved(shift)
 
 
 def shared_tilt_of(axy: Array) -> float:
-    """The tilt is a_xy. All cells share its value nearest to 0, or 0 if it changes its sign."""
+    """The part of the tilt a_xy that all triangles have in common. It is 0 for a scalar a."""
     return float(np.clip(0.0, float(axy.min()), float(axy.max())))
 
 

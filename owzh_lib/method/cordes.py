@@ -1,4 +1,8 @@
-"""The Cordes condition: σ = ∇Fᵀ a ∇F must be neither too anisotropic nor too small."""
+"""The Cordes condition: σ = ∇Fᵀ a ∇F must be neither too anisotropic nor too small.
+
+Seen from F, div(a ∇u) is Σ σᵢⱼ ∂ᵢ∂ⱼu. That sum bounds each second derivative of u if σ is not far
+from a multiple of I, for which μ = 1. The bound weakens as μ grows. `homogenize` does not use it.
+"""
 
 from dataclasses import dataclass
 
@@ -40,7 +44,7 @@ class CordesNumbers:
 
 
 def cordes_numbers(problem: Problem) -> CordesNumbers:
-    """Measure the Cordes condition on each triangle.
+    """Measure the Cordes condition on each triangle, for the paper's F, which does not slide.
 
     >>> from owzh_lib import Medium
     >>> cordes_numbers(Problem(Medium.anisotropic(4, 0, 1), cells=4))

@@ -69,9 +69,9 @@ class Excitation:
         return values
 
     def drives(self, project: Projection, unknowns: int) -> list[Drive]:
-        """The right-hand side, for a solver to whose unknowns `project` takes a fine load."""
+        """The right-hand side, as terms vector · signal(t). `project` restricts each fine load."""
         drives = [Drive(project(load.vector), load.term.signal) for load in self.loads]
-        for term in self.general:
+        for term in self.general:  # each unknown has a signal of its own, so the vector is 1
             history = partial(self._projected_loads, term, project)
             drives.append(Drive(np.ones(unknowns), history, costly=True))
         return drives
@@ -88,7 +88,7 @@ class Excitation:
 
 
 def as_vector(load: Matrix) -> Array:
-    """A point's load is one sparse row."""
+    """The load as a dense vector. That of a point comes as a sparse row."""
     return load if isinstance(load, np.ndarray) else load.toarray()[0]
 
 

@@ -10,10 +10,11 @@ obey
 
     q″ + D q′ + Ω²q = (ΨV)ᵀb,    D = (ΨV)ᵀ C ΨV.
 
-With no damping, each amplitude is an oscillator of its own, which is solved with no time step. The
-paper does not find the modes, but takes implicit steps on the small system. We offer both.
+With no damping, each amplitude is an oscillator of its own. From rest, a force f gives it
 
-The book writes q for our c, and η for our q. Here Ω is not the domain.
+    q(t) = ∫ f(τ) sin ω(t − τ) / ω dτ,
+
+which `modal` integrates with no time step. The paper takes implicit steps instead. We offer both.
 """
 
 import copy
@@ -56,7 +57,7 @@ class Modes:
         self.damping = None
         if problem.is_damped:
             self.damping = self.basis.weighted_product(problem.damping.diagonal())
-        squares, vectors = eigenpairs(self.stiffness, self.mass)
+        squares, vectors = eigenpairs(self.stiffness, self.mass)  # drops dependent functions
         self._set_modes(squares, vectors)
 
     def _set_modes(self, squares: Array, vectors: Array) -> None:

@@ -221,7 +221,7 @@ class Problem:
         return values
 
     def time_step(self, excitation: Excitation, dt: float | None) -> float:
-        """The user's `dt`, or else a stable one with 64 steps to the run and to the main period."""
+        """The user's `dt`, or a stable step of at most 1/64 of the run and of the main period."""
         if dt is not None:
             if _validate.positive("dt", dt) > self.stable_step:
                 raise ValueError(f"dt = {dt:g} is past the stable step {self.stable_step:g}")

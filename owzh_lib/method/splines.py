@@ -1,4 +1,4 @@
-"""B-splines, hat functions and the WEB extension, on the unit square."""
+"""B-splines, hat functions and weighted extended B-splines (WEB), on the unit square."""
 
 from typing import NamedTuple
 

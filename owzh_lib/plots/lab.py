@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from .. import _validate, accuracy
 from .._types import Array, Cells
+from ..method.basis import spline_count, unit_coordinates
 from ..method.excitation import Excitation
 from ..method.problem import Problem
-from ..method.spaces import spline_count, unit_coordinates
 from ..sources.catalogue import gaussian
 from ..sources.wavelets import ricker
 from . import embed, maps

@@ -24,8 +24,8 @@ from .._types import Array, Cells, Matrix
 from ..mesh.geometry import to_unit_square
 from ..method import splines
 from ..method.admissible import require_room
+from ..method.basis import spline_count
 from ..method.problem import Problem
-from ..method.spaces import spline_count
 from ..sources.source import Source, terms_of
 from ..sources.terms import GeneralTerm, PointTerm, SeparatedTerm, Signal
 

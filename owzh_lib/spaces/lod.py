@@ -9,9 +9,9 @@ from .._linear import block, factorize
 from .._progress import progress
 from .._types import Array, Cells, Indices, Sparse
 from ..method import assembly, splines
+from ..method.basis import coarse_vertices, unit_coordinates
 from ..method.coordinates import refinement
 from ..method.problem import Problem
-from ..method.spaces import coarse_vertices, unit_coordinates
 
 
 def lod(problem: Problem, cells: Cells, layers: int = 2) -> Sparse:

@@ -7,9 +7,9 @@ from numpy.typing import ArrayLike
 from .. import _validate
 from .._types import Array, Cells, Indices, Sparse
 from ..method import splines
+from ..method.basis import coarse_vertices, unit_coordinates
 from ..method.coordinates import harmonic_coordinates
 from ..method.problem import Problem
-from ..method.spaces import coarse_vertices, unit_coordinates
 
 
 def pum(problem: Problem, cells: Cells, functions: ArrayLike | None = None) -> Sparse:

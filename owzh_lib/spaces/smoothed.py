@@ -9,8 +9,8 @@ from .._linear import eigenpairs
 from .._progress import progress
 from .._types import Array, Cells
 from ..method.admissible import checked_basis
+from ..method.basis import spline, spline_count
 from ..method.problem import Problem
-from ..method.spaces import spline, spline_count
 from .krylov import response
 
 

@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse as sp
 
 import owzh_lib as ow
-from owzh_lib.method.catalogue import METHODS, Method
+from owzh_lib.method import catalogue
 
 METHODS = ["spline", "linear", "lfem", "plain-spline", "plain-linear", "smoothed", "lod", "pum"]
 
@@ -131,7 +131,7 @@ def test_a_new_space_needs_one_entry_and_its_answers_check_themselves(small, mon
         across, up = (np.sin(np.pi * np.outer(s[:, k], range(1, cells[k] + 1))) for k in (0, 1))
         return (up[:, :, None] * across[:, None, :]).reshape(len(s), -1)
 
-    monkeypatch.setitem(METHODS, "sines", Method(sines, np.prod))
+    monkeypatch.setitem(catalogue.METHODS, "sines", catalogue.Method(sines, np.prod))
     model, source = ow.homogenize(small, (6, 5), "sines"), ow.sources.constant()
     error = l2(model, source, small.solve(source, [1]))
     assert model.size == 30 and error < 0.05

@@ -1,4 +1,4 @@
-// Cubic B-splines composed with F, as in `method/spaces.py`: the matrix Ψᵢⱼ = φⱼ(F(xᵢ)).
+// Cubic B-splines composed with F, as in `method/basis.py`: the matrix Ψᵢⱼ = φⱼ(F(xᵢ)).
 /* exported splineBasis, PER_NODE */
 
 const PER_NODE = 16; // splines that are not zero at any one node

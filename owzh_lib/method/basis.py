@@ -29,7 +29,7 @@ def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None)
     they are weighted extended B-splines (WEB-splines), with the weight 1 − z₁² − z₂². On any other
     domain the weight is the w that solves −div(a ∇w) = 1, which is smooth as a function of F.
 
-    F slides along rigid and open sides. `coordinates`, an array (nodes, 2), replaces it.
+    F slides along the sides that are not Dirichlet. `coordinates`, an array (nodes, 2), replaces it.
     """
     _validate.unknown_limit(spline_count(cells))
     # On a disc, the splines that only graze it will be joined to their neighbours.
@@ -38,10 +38,9 @@ def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None)
     s = unit_coordinates(problem, coordinates)
     basis = splines.tensor_bsplines(s, cells)
 
-    if problem.conditions.dirichlet_nodes.size:
-        # Each node lies under 16 splines. `rows` is a view of them, so this changes the basis.
-        rows = basis.data.reshape(len(s), 16)
-        rows *= _weight(problem, 2 * s - 1)[:, None]
+    # This is diag(weight) · basis, with no copy. Each node's row has entries for 16 splines.
+    rows = basis.data.reshape(len(s), 16)
+    rows *= boundary_weight(problem, s)[:, None]
 
     if extension is None:
         return basis
@@ -96,7 +95,7 @@ def coarse_vertices(problem: Problem, cells: Cells) -> Indices:
     return (iy * (mx + 1) + ix).ravel()
 
 
-def unit_coordinates(problem: Problem, coordinates: ArrayLike | None) -> Array:
+def unit_coordinates(problem: Problem, coordinates: ArrayLike | None = None) -> Array:
     """F at the fine nodes, or else the given `coordinates`, scaled to the unit square."""
     geometry = problem.geometry
     if coordinates is None:
@@ -114,10 +113,13 @@ def unit_coordinates(problem: Problem, coordinates: ArrayLike | None) -> Array:
     return inside
 
 
-def _weight(problem: Problem, z: Array) -> Array:
-    """A smooth function of z that is 0 on the Dirichlet boundary. z is F, scaled to [−1, 1]²."""
+def boundary_weight(problem: Problem, s: Array) -> Array:
+    """A smooth function of the unit coordinates s that is 0 on the Dirichlet boundary alone."""
+    if problem.conditions.dirichlet_nodes.size == 0:
+        return np.ones(len(s))
     geometry = problem.geometry
     free = problem.free
+    z = 2 * s - 1
     weight = np.zeros(len(z))
     if geometry.is_disc:
         weight[free] = 1 - (z[free] ** 2).sum(axis=1)
