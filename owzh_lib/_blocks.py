@@ -35,11 +35,12 @@ class BlockMatrix:
         return result
 
     def weighted_product(self, weights: Array) -> Array:
-        """Ψᵀ W Ψ for the diagonal W with these entries."""
+        """Ψᵀ W Ψ for the diagonal W with these entries, none of which is negative."""
         size = self.matrix.shape[1]
         result = np.zeros((size, size))
         for rows, columns, block in self._blocks:
-            result[np.ix_(columns, columns)] += block.T @ (weights[rows, None] * block)
+            scaled = np.sqrt(weights[rows, None]) * block
+            result[np.ix_(columns, columns)] += scaled.T @ scaled
         return result
 
     def galerkin_product(self, operator: Sparse) -> Array:

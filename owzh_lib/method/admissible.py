@@ -44,7 +44,7 @@ def checked_basis(problem: Problem, basis: Matrix) -> Matrix:
         basis = sp.csr_array(basis, dtype=float)
         entries = basis.data
     else:
-        basis = np.asarray(basis, float)
+        basis = np.ascontiguousarray(basis, float)  # or each sparse product would copy it
         entries = basis
 
     peak = np.maximum(entries.max(initial=0), -entries.min(initial=0))  # abs would copy them all

@@ -29,7 +29,7 @@ def spline(problem: Problem, cells: Cells, coordinates: ArrayLike | None = None)
     they are weighted extended B-splines (WEB-splines), with the weight 1 − z₁² − z₂². On any other
     domain the weight is the w that solves −div(a ∇w) = 1, which is smooth as a function of F.
 
-    F slides along the sides that are not Dirichlet. `coordinates`, an array (nodes, 2), replaces it.
+    F slides along sides that are not Dirichlet. `coordinates`, an array (nodes, 2), replaces it.
     """
     _validate.unknown_limit(spline_count(cells))
     # On a disc, the splines that only graze it will be joined to their neighbours.
