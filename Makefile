@@ -2,8 +2,16 @@ NOTEBOOKS ?= $(wildcard notebooks/*.ipynb notebooks/projects/*.ipynb)
 BIN := .venv/bin
 READY := .venv/.ready
 
+# Each file's tests stay in one process, since they share fixtures or a kernel.
+WORKERS ?= 2
+PYTEST := $(BIN)/pytest -q --numprocesses $(WORKERS) --dist loadscope --no-loadscope-reorder
+NBVAL := --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg
+
 # The matrices here are small, and a second BLAS thread only slows them.
-check test test-code test-notebooks: export OPENBLAS_NUM_THREADS ?= 1
+check test test-code test-notebooks references: export OPENBLAS_NUM_THREADS ?= 1
+# On Linux, keep freed memory for the next array. Asking the system for it anew is slow.
+check test test-code test-notebooks: export GLIBC_TUNABLES ?= $(KEEP_MEMORY)
+KEEP_MEMORY := glibc.malloc.mmap_threshold=1000000000:glibc.malloc.trim_threshold=2000000000:glibc.malloc.hugetlb=1
 
 # The Pythons for which the pins have wheels. PyPy and free-threaded builds lack some.
 PYTHONS := 3.11 3.12 3.13 3.14
@@ -24,7 +32,7 @@ endif
 # An environment that another Python made would keep that Python, unless it is cleared.
 venv = $(python) -m venv $(shell [ "$$($(@D)/bin/python -V 2>&1)" = "$$($(python) -V)" ] || echo --clear) $(@D)
 
-.PHONY: book handout check test test-code test-notebooks test-clients lint lab notebooks bench
+.PHONY: book handout check test test-code test-notebooks test-clients references lint lab notebooks bench
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
@@ -34,17 +42,21 @@ handout: $(READY)
 	$(BIN)/python book/handout.py
 
 check: $(READY)
-	$(BIN)/pytest -q -m "not slow" --ignore tests/browser --ignore tests/projects --deselect book/proofs.md
+	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/projects --deselect book/proofs.md
 
-# THEN names further targets, which take the first core that falls free.
+# The long files go first, so that the short ones fill both cores at the end.
 test: $(READY)
-	$(MAKE) --jobs=2 test-code test-notebooks $(THEN)
+	$(PYTEST) $(NBVAL) $(NOTEBOOKS) tests owzh_lib book/proofs.md
 
 test-code: $(READY)
-	$(BIN)/pytest -q
+	$(PYTEST)
 
 test-notebooks: $(READY)
-	$(BIN)/pytest -q --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg $(NOTEBOOKS)
+	$(PYTEST) $(NBVAL) $(NOTEBOOKS)
+
+references: $(READY)
+	rm -rf tests/references
+	$(PYTEST) tests/effective
 
 test-clients: .venv-bench/.ready
 	.venv-bench/bin/python -m pytest -q --import-mode=prepend benchmarks/clients

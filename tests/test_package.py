@@ -1,4 +1,4 @@
-"""Each way of installing gives a library that runs the README's example outside the checkout."""
+"""Each way of installing gives the same library, which runs the README outside the checkout."""
 
 import os
 import re
@@ -17,9 +17,7 @@ def run(*command, **options):
     return subprocess.check_output(command, encoding="utf-8", **options)
 
 
-@pytest.mark.parametrize("way", ["folder", "wheel", "git"])
-@pytest.mark.slow
-def test_an_installed_library_runs_the_readme(tmp_path, way):
+def install(tmp_path, way):
     project, site = tmp_path / "project", tmp_path / "site"
     shutil.copytree(ROOT / "owzh_lib", project / "owzh_lib")
     for name in ("pyproject.toml", "README.md"):
@@ -39,15 +37,31 @@ def test_an_installed_library_runs_the_readme(tmp_path, way):
         for step in (["init", "-q"], ["add", "."], [*author, "commit", "-qm", "test"]):
             run("git", *step, cwd=project)
         origin = f"git+{project.as_uri()}"
-    run(*pip, "install", *offline, "--target", site, origin)
+    run(*pip, "install", *offline, "--no-compile", "--target", site, origin)
+
+    return site / "owzh_lib"
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("way", ["folder", "git"])
+def test_every_way_installs_the_whole_library(tmp_path, way):
+    assert contents(install(tmp_path, way)) == contents(ROOT / "owzh_lib")
+
+
+@pytest.mark.slow
+def test_an_installed_library_runs_the_readme(tmp_path):
+    library = install(tmp_path, "wheel")
+    assert contents(library) == contents(ROOT / "owzh_lib")
 
     pairs = re.findall(r"```python\n(.*?)```\s+```text\n(.*?)```", README, re.S)
     assert len(pairs) == 2
     example, promised = ("".join(parts) for parts in zip(*pairs, strict=True))
-    environment = os.environ | {"PYTHONPATH": str(site), "PYTHONUTF8": "1"}
-    output = run(
-        sys.executable, "-c", example + "print(ow.__file__)", cwd=tmp_path, env=environment
-    )
-    assert output == f"{promised}{site / 'owzh_lib' / '__init__.py'}\n"
-    for data in ("timings.json", "plots/assets/lab.js", "plots/assets/slider.css"):
-        assert (site / "owzh_lib" / data).exists()
+    environment = os.environ | {"PYTHONPATH": str(library.parent), "PYTHONUTF8": "1"}
+    program = example + "print(ow.__file__)"
+    output = run(sys.executable, "-c", program, cwd=tmp_path, env=environment)
+    assert output == f"{promised}{library / '__init__.py'}\n"

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 import segyio
 import xarray
+from support import distance
 
 import owzh_lib as ow
 
@@ -51,10 +52,6 @@ def pulse(duration):
 def marmousi2(media_dir):
     files = (media_dir / f"marmousi_II_marine.{name}" for name in ("vp", "rho"))
     return [ow.read_grid(path, (500, 174), "xy") for path in files]
-
-
-def distance(traces, reference):
-    return np.linalg.norm(traces - reference) / np.linalg.norm(reference)
 
 
 @pytest.mark.slow

@@ -4,15 +4,12 @@ import in_deepwave
 import in_devito
 import numpy as np
 import pytest
+from support import distance
 
 import owzh_lib as ow
 
 pytestmark = pytest.mark.filterwarnings("ignore::deepwave.MigrationWarning")
 each_client = pytest.mark.parametrize("client", [in_deepwave, in_devito], ids=lambda m: m.__name__)
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 @each_client

@@ -1,11 +1,11 @@
 """Coarse models and effective media measure their own errors."""
 
 import re
-import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
+import sweep
+from support import distance
 
 import owzh_lib as ow
 from owzh_lib.accuracy import comparison
@@ -23,10 +23,6 @@ def bell(width):
     return lambda x, y: np.exp(-(x**2 + y**2) / width**2)
 
 
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
-
-
 def doubt_of(call, words=JUDGED):
     """What the call returns, the error that it claims, and its message."""
     with pytest.warns(UserWarning) as caught:
@@ -38,12 +34,12 @@ def doubt_of(call, words=JUDGED):
 
 @pytest.mark.slow
 def test_large_errors_warn_and_small_ones_do_not_in_a_sweep(monkeypatch):
-    sweep = runpy.run_path(Path(__file__).with_name("sweep.py"))
-    drawn = [case for seed in range(200, 220) for case in sweep["cases_of"](seed)]
+    """Two media of each family. The wide sweep is a benchmark."""
+    drawn = [case for seed in range(200, 220) for case in sweep.cases_of(seed)]
     cases = [case for case in drawn if case.solver != "fine"]
 
     def shares(cases):
-        warned, total = sweep["counts"](cases).T
+        warned, total = sweep.counts(cases).T
         return warned / np.maximum(total, 1)
 
     caught, false_alarms = shares(cases)

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from support import distance
 
 import owzh_lib as ow
 from owzh_lib.accuracy import excess_stiffness_of
@@ -12,10 +13,6 @@ from owzh_lib.accuracy import excess_stiffness_of
 RICKER = ow.sources.ricker
 WATER = ow.Medium.from_velocity(1500, 1000)
 DUCT = {"x0": "neumann", "x1": "neumann", "y0": "absorbing", "y1": "absorbing"}
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 def test_the_two_bounds_of_a_checkerboard_are_its_two_means():

@@ -66,7 +66,6 @@ def lab(browser, tmp_path_factory):
 
 
 def open_notebook(page, url):
-    page.set_viewport_size({"width": 1300, "height": 12_000})  # Lab draws only the cells in view
     page.goto(url)
     kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
     page.wait_for_function(f"{kernel}?.status == 'idle'", timeout=90_000)
@@ -85,6 +84,7 @@ def save_and_stop(page):
 
 
 def test_a_fresh_chapter_explains_its_dead_sliders_and_plays_once_it_has_run(page, lab):
+    page.set_viewport_size({"width": 1300, "height": 12_000})  # Lab draws only the cells in view
     open_notebook(page, lab(CHAPTER.name))
     prose, slider = page.locator(".jp-RenderedMarkdown"), page.locator(".owzh-slider").first
     expect(slider.get_by_role("img")).to_be_visible()

@@ -1,5 +1,7 @@
 """Painting in the wave lab, opened from a file, against the library on the medium that it saves."""
 
+import json
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -75,6 +77,12 @@ def saved(page):
     return ow.read_grid(download.value.path())
 
 
+def arrays(page, expression):
+    """They pass as text, since Playwright is slow to pass long lists."""
+    text = page.evaluate(f"JSON.stringify({expression}.map(values => [...values]))")
+    return np.array(json.loads(text), float)
+
+
 def value_at(a, x, y):
     return a[int((y + 1) * 64), int((x + 1) * 64)]
 
@@ -83,16 +91,19 @@ def fire_and_compare(page, a, end):
     """The page's F and its three waves are the library's."""
     settle(page)
     problem = ow.Problem(ow.Medium(a), 128)
-    F = 2 * np.array(page.evaluate(f"{LAB}.built.F.map(values => [...values])")).T - 1
+    F = 2 * arrays(page, f"{LAB}.built.F").T - 1
     assert np.abs(F - ow.harmonic_coordinates(problem)).max() < 1e-4
 
     click(page, "Fire")
     page.mouse.click(*on_screen(page, 0.3, -0.2))
-    page.wait_for_function(f"{LAB}.player.experiment.time > {end}", timeout=90_000)
+    page.wait_for_function(f"{LAB}.player.experiment.time > 0", timeout=90_000)
     click(page, "Pause")
+    # It runs. Take the other steps at once, since drawing each frame is most of the cost.
+    finish = "(p, end) => { while (p.experiment.time <= end) p.experiment.step(); p.draw(); }"
+    page.evaluate(f"({finish})({LAB}.player, {end})")
     state = f"(e => [e.time, e.centre, e.frequency, e.medium.width])({LAB}.player.experiment)"
     time, centre, frequency, width = page.evaluate(state)
-    fields = page.evaluate(f"{LAB}.player.experiment.fields().map(values => [...values])")
+    fields = arrays(page, f"{LAB}.player.experiment.fields()")
     assert centre == pytest.approx([0.3, -0.2], abs=0.01)
     assert "NaN" not in page.locator(".owzh-lab").inner_text()
 

@@ -28,17 +28,32 @@ OVERFLOWING = """() => [...document.querySelectorAll('article *')].filter(e => {
 CUT_OFF = """() => [...document.querySelectorAll(
         'article :not(.output) > .highlight > pre, article div.math, article div.math > *')]
     .filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.innerText.slice(0, 80))"""
+# The label at each position of a slider, and the picture's type and digest. A picture is large.
+EVERY_FRAME = """async row => {
+    const control = row.querySelector('input'), shown = [];
+    for (let position = 0; position <= control.max; position++) {
+        control.value = position;
+        control.dispatchEvent(new Event('input', {bubbles: true}));
+        const picture = row.closest('.owzh-slider').querySelector('img').getAttribute('src');
+        const digest = await crypto.subtle.digest('SHA-1', new TextEncoder().encode(picture));
+        const label = row.querySelector('output').textContent;
+        shown.push([label, picture.slice(0, 15) + new Uint8Array(digest)]);
+    }
+    return shown;
+}"""
 
 
-def build(folder, address='""'):
+def build(folder, address='""', only=None):
+    """The whole book, or else one page, whose links to the others then draw warnings."""
     for name in ("book", "notebooks"):
         shutil.copytree(ROOT / name, folder / name)
-    shutil.copy(ROOT / "_toc.yml", folder)
+    contents = f"root: {only}" if only else (ROOT / "_toc.yml").read_text(encoding="utf-8")
+    (folder / "_toc.yml").write_text(contents, encoding="utf-8")
     config = (ROOT / "_config.yml").read_text(encoding="utf-8")
     config = re.sub(r"(?m)^  url: .*", f"  url: {address}", config)
     (folder / "_config.yml").write_text(config, encoding="utf-8")
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", "-W", "-q", folder]
-    subprocess.run(command, check=True)
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", "-q", folder]
+    subprocess.run(command if only else [*command, "-W"], check=True)
     return folder / "_build" / "html"
 
 
@@ -82,15 +97,14 @@ def test_a_page_is_typeset_and_its_sliders_work(page, site, name):
 
     for slider in page.locator(".owzh-slider").all():
         for row in slider.locator("label").all():
-            control, shown = row.locator("input"), []
+            control = row.locator("input")
             control.press("Home")
-            for _ in range(int(control.get_attribute("max")) + 1):
-                picture = slider.locator("img").get_attribute("src")
-                shown.append((row.locator("output").inner_text(), picture))
-                control.press("ArrowRight")
+            shown = row.evaluate(EVERY_FRAME)
             labels, pictures = zip(*shown, strict=True)
             assert len(set(labels)) == len(set(pictures)) == len(shown) > 1
             assert all(picture.startswith("data:image/webp") for picture in pictures)
+            control.press("ArrowLeft")
+            expect(row.locator("output")).to_have_text(labels[-2])
             control.click(position={"x": 2, "y": 5})
             expect(row.locator("output")).to_have_text(labels[0])
         for group in slider.get_by_role("group").all():
@@ -153,7 +167,7 @@ def test_on_the_first_page_two_waves_stay_together_and_the_third_falls_apart(pag
     ],
 )
 def test_an_old_address_leads_to_the_page(page, site, old, new):
-    page.goto(f"{site}/notebooks/{old}.html#end")
+    page.goto(f"{site}/notebooks/{old}.html#end", wait_until="commit")
     expect(page).to_have_url(f"{site}/notebooks/{new}.html#end")
     expect(page.locator("article h1")).to_be_visible()
 
@@ -171,6 +185,7 @@ def test_the_menu_opens_on_a_phone(page, site):
 
 
 def test_an_address_brings_binder_links(tmp_path):
-    html = build(tmp_path, "https://github.com/example/course") / "notebooks/05_splines.html"
+    chapter = "notebooks/05_splines"
+    html = build(tmp_path, "https://github.com/example/course", chapter) / f"{chapter}.html"
     link = "mybinder.org/v2/gh/example/course/main?urlpath=lab/tree/notebooks/05_splines.ipynb"
     assert link in html.read_text(encoding="utf-8")

@@ -1,13 +1,18 @@
 """The wave lab alone on a blank page: its numbers against the library's, and its controls."""
 
+import base64
+import io
+import json
+
 import matplotlib
 import numpy as np
 import pytest
+from PIL import Image
 
 import owzh_lib as ow
 
-STATE = """({lab: {player: {experiment: e}}}) =>
-    [e.time, e.centre, e.frequency, e.medium.width, e.fields().map(u => [...u])]"""
+STATE = """({lab: {player: {experiment: e}}}) => JSON.stringify(
+    [e.time, e.centre, e.frequency, e.medium.width, e.fields().map(u => [...u])])"""
 OPEN = {"y0": "dirichlet", "x0": "absorbing", "x1": "absorbing", "y1": "neumann"}
 
 
@@ -39,6 +44,11 @@ def show(page, *arguments, **options):
     return page.locator(".owzh-lab")
 
 
+def state_of(lab):
+    """As text, since Playwright is slow to pass long lists."""
+    return json.loads(lab.evaluate(STATE))
+
+
 def time_of(lab):
     return lab.evaluate("box => box.lab.player.experiment.time")
 
@@ -65,7 +75,7 @@ def test_the_three_fields_and_errors_are_the_librarys(page, case):
     wait_until(lab, problem.crossing_time)
     lab.get_by_role("button", name="Pause").click()
 
-    time, centre, frequency, width, fields = lab.evaluate(STATE)
+    time, centre, frequency, width, fields = state_of(lab)
     where = (centre - np.array([x0, y0])) / (x1 - x0, y1 - y0)
     assert where == pytest.approx((0.7, 0.25 if depth else 0.75), abs=0.01)
     source = ow.sources.gaussian(centre, width, ow.sources.ricker(frequency))
@@ -81,8 +91,8 @@ def test_the_three_fields_and_errors_are_the_librarys(page, case):
         assert float(text.split()[1]) == pytest.approx(error, rel=0.06, abs=0.1)
 
     # The picture is that field, the right way up: red less blue follows u.
-    pixels = canvas.evaluate("c => [...c.getContext('2d').getImageData(0, 0, 640, c.height).data]")
-    pixels = np.reshape(pixels, (-1, 640, 4))[5::10, 5::10]
+    picture = base64.b64decode(canvas.evaluate("c => c.toDataURL()").partition(",")[2])
+    pixels = np.array(Image.open(io.BytesIO(picture)), int)[5::10, 5::10]
     down, across = (np.indices(pixels.shape[:2]).reshape(2, -1).T + 0.55).T / np.c_[
         [*pixels.shape[:2]]
     ]
@@ -104,14 +114,14 @@ def test_the_controls_and_the_keys(page, two_media):
     lab.get_by_label("frequency").press("End")
     lab.get_by_role("combobox").select_option(label="<b>second</b>")
     page.wait_for_function("!document.querySelector('.owzh-lab').lab.isBusy")
-    assert lab.evaluate(STATE)[2] == 0.8 and len(lab.evaluate(STATE)[4][0]) == 25**2
+    assert state_of(lab)[2] == 0.8 and len(state_of(lab)[4][0]) == 25**2
     lab.get_by_role("button", name="Reset", exact=True).click()
     assert time_of(lab) == 0 and stands_still(lab)
 
-    panels, before = lab.get_by_role("application", name="The waves"), lab.evaluate(STATE)[1]
+    panels, before = lab.get_by_role("application", name="The waves"), state_of(lab)[1]
     for key in ("ArrowRight", "ArrowRight", "ArrowUp", "Enter"):
         panels.press(key)
-    assert lab.evaluate(STATE)[1] == pytest.approx(np.add(before, (0.2, 0.1)))
+    assert state_of(lab)[1] == pytest.approx(np.add(before, (0.2, 0.1)))
     wait_until(lab, 0.1)
     scrolled = page.evaluate("scrollY")
     panels.press("Space")

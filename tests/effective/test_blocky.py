@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pytest
+from support import distance
 
 import owzh_lib as ow
 
@@ -26,10 +27,6 @@ class Case(NamedTuple):
     def problem(self, refinement=1):
         cells = refinement * np.array(self.velocity.shape[::-1])
         return ow.Problem(self.medium(), cells, self.extent, self.boundary)
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 def well_log():

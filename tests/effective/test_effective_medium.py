@@ -2,14 +2,11 @@ import pickle
 
 import numpy as np
 import pytest
+from support import distance
 
 import owzh_lib as ow
 
 FREE_TOP = {"x0": "absorbing", "x1": "absorbing", "y0": "dirichlet", "y1": "neumann"}
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 @pytest.mark.parametrize("cells", [1, 5, (7, 3), (1, 9), 50])

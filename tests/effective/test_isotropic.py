@@ -2,15 +2,12 @@
 
 import numpy as np
 import pytest
+from support import distance
 
 import owzh_lib as ow
 
 RICKER = ow.sources.ricker
 RING = 0.6 * np.column_stack([np.cos(np.arange(12) * np.pi / 6), np.sin(np.arange(12) * np.pi / 6)])
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from independent import true_traces
+from support import distance, stored
 
 import owzh_lib as ow
 
@@ -40,9 +42,9 @@ def folded_beds():
     "build, refinement, independent",
     [(lognormal, 2, 0.022), (tiles, 4, 0.021), (beds, 2, 0.021), (folded_beds, 2, 0.041)],
 )
-def test_a_sixteenth_of_the_cells_give_the_true_wave(build, refinement, independent, true_traces):
+def test_a_sixteenth_of_the_cells_give_the_true_wave(build, refinement, independent):
     a, K = build()
-    truth = true_traces(a, K, refinement, POSITION, WAVELET, TIMES, RECEIVERS)
+    truth = stored(true_traces, a, K, refinement, POSITION, WAVELET, TIMES, RECEIVERS)
     effective = ow.effective_medium(ow.Medium(a, K), PIXELS // 4)
     traces = effective.record(ow.sources.point(POSITION, WAVELET), TIMES, RECEIVERS)
-    assert np.linalg.norm(traces - truth) / np.linalg.norm(truth) < 1.5 * independent
+    assert distance(traces, truth) < 1.5 * independent

@@ -8,6 +8,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from support import distance
 
 import owzh_lib as ow
 from owzh_lib.effective import tiling
@@ -41,10 +42,6 @@ class Recorder(Executor):
         self.sizes.append(len(parcel))
         self.futures.append(future)
         return future
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 def rough():

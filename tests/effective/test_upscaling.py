@@ -3,15 +3,12 @@ import pickle
 import numpy as np
 import pytest
 import skfem
+from support import distance
 
 import owzh_lib as ow
 
 FREE_TOP = {"x0": "absorbing", "x1": "absorbing", "y0": "dirichlet", "y1": "neumann"}
 both = pytest.mark.parametrize("coordinates", ["harmonic", "physical"])
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 def irregular_square():

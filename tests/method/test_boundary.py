@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 import skfem
+from support import distance
 
 import owzh_lib as ow
 
@@ -242,10 +243,6 @@ def test_a_wave_that_has_left_loses_no_more_phase():
 def test_bad_boundaries_and_damping_are_refused(make, cause):
     with pytest.raises(ValueError, match=cause):
         make()
-
-
-def distance(traces, reference):
-    return np.linalg.norm(traces - reference) / np.linalg.norm(reference)
 
 
 @pytest.mark.slow

@@ -125,6 +125,7 @@ def test_bad_requests_are_refused(small, call, cause):
         call(small)
 
 
+@pytest.mark.filterwarnings("ignore:the fine mesh is too coarse")
 def test_a_new_space_needs_one_entry_and_its_answers_check_themselves(small, monkeypatch, l2):
     def sines(problem, cells):
         s = (ow.harmonic_coordinates(problem) + 1) / 2

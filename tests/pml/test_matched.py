@@ -4,16 +4,13 @@ import pickle
 
 import numpy as np
 import pytest
+from support import distance
 
 import owzh_lib as ow
 
 RICKER = ow.sources.ricker
 LINE = [(x, -0.6) for x in np.linspace(-0.9, 0.9, 19)]
 DUCT = {"x0": "matched", "x1": "matched", "y0": "neumann", "y1": "dirichlet"}
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 def pulse(t):

@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from clock import distance
 
 import owzh_lib as ow
 
@@ -104,10 +105,6 @@ def cases_of(seed):
             aim = truth if name in ("effective", "fine") else on_the_mesh
             errors = distance(found, aim), distance(found, truth)
             yield Case(name, partial(answer, solver, True), *errors)
-
-
-def distance(found, reference):
-    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
 def warnings_of(case):

@@ -1,7 +1,6 @@
 """The true wave in a medium of pixels, by differences that share no code with the library."""
 
 import numpy as np
-import pytest
 from scipy.interpolate import CubicSpline
 
 STRIP = 30_000  # nodes that are stepped together, so that their arrays stay in the cache
@@ -71,12 +70,7 @@ def net_flux(u, links, offset, start, stop):
     return flux[offset:] - flux[:-offset]
 
 
-def mean_of_both_schemes(a, K, refinement, *shot):
+def true_traces(a, K, refinement, *shot):
+    """For a point source in the clamped square [-1, 1]², on pixels that are refined this often."""
     a, K = (np.kron(values, np.ones((refinement, refinement))) for values in (a, K))
     return (traces_of(at_corners, a, K, *shot) + traces_of(at_centres, a, K, *shot)) / 2
-
-
-@pytest.fixture(scope="session")
-def true_traces():
-    """For a point source in the clamped square [-1, 1]², on pixels that are refined this often."""
-    return mean_of_both_schemes

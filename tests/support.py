@@ -1,0 +1,30 @@
+"""What several tests share, other than fixtures."""
+
+import hashlib
+import inspect
+from pathlib import Path
+
+import numpy as np
+
+REFERENCES = Path(__file__).with_name("references")
+
+
+def distance(found, reference):
+    return np.linalg.norm(found - reference) / np.linalg.norm(reference)
+
+
+def stored(solver, *inputs):
+    """`solver(*inputs)`, kept under a hash of the inputs and of the solver's whole module.
+
+    If either changes, the result is computed again. `make references` does that for all of them.
+    """
+    digest = hashlib.sha256(inspect.getsource(inspect.getmodule(solver)).encode("utf-8"))
+    for one in inputs:
+        # In single precision, so that another machine's round-off gives the same hash.
+        is_wavelet = callable(one)
+        digest.update(repr(one).encode("utf-8") if is_wavelet else np.float32(one).tobytes())
+    path = REFERENCES / f"{digest.hexdigest()[:16]}.npy"
+    if not path.exists():
+        REFERENCES.mkdir(exist_ok=True)
+        np.save(path, np.float32(solver(*inputs)))
+    return np.load(path).astype(float)
