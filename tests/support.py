@@ -13,6 +13,16 @@ def distance(found, reference):
     return np.linalg.norm(found - reference) / np.linalg.norm(reference)
 
 
+def run_until(page, end):
+    """Take a paused wave lab's steps at once. Drawing each frame would be most of their cost."""
+    script = """end => {
+        const {player} = document.querySelector('.owzh-lab').lab;
+        while (player.experiment.time <= end) player.experiment.step();
+        player.draw();
+    }"""
+    page.evaluate(script, end)
+
+
 def stored(solver, *inputs):
     """`solver(*inputs)`, kept under a hash of the inputs and of the solver's whole module.
 

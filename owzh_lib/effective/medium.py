@@ -82,7 +82,6 @@ def effective_medium(
             "or upscale for a Problem"
         )
     cells = _validate.cell_counts(cells)
-    _validate.node_limit((cells[0] + 1) * (cells[1] + 1))
     sides_of(boundary)  # refuses a bad one before the work
     if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
         raise ValueError(
@@ -100,7 +99,7 @@ def _on_cells(
     cells: tuple[int, int],
     executor: Executor | None = None,
 ) -> Upscaled:
-    _validate.node_limit((cells[0] + 1) * (cells[1] + 1))  # a check comes here with more cells
+    _validate.node_limit((cells[0] + 1) * (cells[1] + 1))
     grid = pixels.split_for(cells)
     results = solve_tiles(grid, cells, executor)
     excess_stiffness = float(np.mean([result.excess_stiffness for result in results.values()]))

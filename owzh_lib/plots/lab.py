@@ -19,8 +19,7 @@ from .._types import Array, Cells
 from ..method.basis import spline_count, unit_coordinates
 from ..method.excitation import Excitation
 from ..method.problem import Problem
-from ..sources.catalogue import gaussian
-from ..sources.wavelets import ricker
+from ..sources import gaussian, ricker
 from . import embed, maps
 
 # Past these a frame takes too long to look like motion, and the page too long to load.

@@ -1,12 +1,4 @@
-"""The paper's time scheme for M u″ + C u′ + A u = b(t), which solves a linear system at each step.
-
-A step of length Δt takes the displacement u and the velocity v to u⁺ and v⁺:
-
-    (M + Δt C + Δt²/2 · A)(v⁺ − v) = ∫ b dt − Δt · (A(u + Δt/2 · v) + C v),
-    u⁺ = u + Δt · v⁺.
-
-The integral is over the step. The matrix on the left never changes, so it is factorized once.
-"""
+"""The paper's time scheme for M u″ + C u′ + A u = b(t), with a linear system at each step."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -43,10 +35,11 @@ def paper_scheme(
 ) -> Motion:
     """The paper's implicit scheme: first order, stable for every Δt, and slightly damping.
 
-    (M + Δt²/2 · A)(v⁺ − v) = ∫b dt − Δt · A(u + Δt/2 · v), and then u⁺ = u + Δt · v⁺.
+    A step takes the displacement u and the velocity v to u⁺ = u + Δt · v⁺ and v⁺, where
 
-    The scheme's u is linear on each step (tₙ, tₙ₊₁], which defines it at every output time.
-    Its slope there is v⁺, so a `damping` matrix C takes Δt · C v⁺ from the right-hand side.
+    (M + Δt C + Δt²/2 · A)(v⁺ − v) = ∫ b dt − Δt · (A(u + Δt/2 · v) + C v).
+
+    C is the `damping`. The scheme's u is linear on each step, which defines it between steps.
     """
     times = _validate.output_times(times)
     dt = _validate.positive("dt", dt)

@@ -8,6 +8,7 @@ from playwright.sync_api import sync_playwright
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
+    "--disable-gpu",
     "--disable-sync",
     "--disable-quic",
     "--no-first-run",
@@ -16,7 +17,9 @@ QUIET = [
 
 @pytest.fixture(scope="module")
 def browser():
-    names = (os.environ.get("OWZH_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    # The headless shell is the same browser without its window, and takes a third less time.
+    names = [os.environ.get("OWZH_CHROMIUM", "chromium-headless-shell")]
+    names += ["chromium", "chromium-browser", "google-chrome"]
     if not (executable := next(filter(None, map(shutil.which, names)), None)):
         stop = pytest.fail if os.environ.get("OWZH_REQUIRE_BROWSER") else pytest.skip
         stop("no browser: install Chromium (apt install chromium), or set OWZH_CHROMIUM to Chrome")

@@ -135,9 +135,10 @@ def test_a_range_is_drawn_by_the_kernel_and_leaves_a_working_slider_behind(page,
 
 
 def test_the_wave_lab_runs_in_a_notebook_and_again_after_reopening(page, lab):
-    open_notebook(page, lab("waves.ipynb"))
-    run_all(page)
-    for _ in range(2):
+    for is_fresh in (True, False):
+        open_notebook(page, lab("waves.ipynb"))
+        if is_fresh:
+            run_all(page)
         panels, clock = page.locator(".owzh-panels"), page.locator(".owzh-clock")
         expect(panels).to_be_visible(timeout=120_000)
         panels.press("r")
@@ -145,7 +146,6 @@ def test_the_wave_lab_runs_in_a_notebook_and_again_after_reopening(page, lab):
         panels.press("Enter")
         expect(panels).to_contain_text("error")
         save_and_stop(page)
-        open_notebook(page, lab("waves.ipynb"))
 
 
 def test_a_progress_bar_shows_and_leaves_no_text(page, lab):

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from support import run_until
 
 import owzh_lib as ow
 
@@ -98,9 +99,7 @@ def fire_and_compare(page, a, end):
     page.mouse.click(*on_screen(page, 0.3, -0.2))
     page.wait_for_function(f"{LAB}.player.experiment.time > 0", timeout=90_000)
     click(page, "Pause")
-    # It runs. Take the other steps at once, since drawing each frame is most of the cost.
-    finish = "(p, end) => { while (p.experiment.time <= end) p.experiment.step(); p.draw(); }"
-    page.evaluate(f"({finish})({LAB}.player, {end})")
+    run_until(page, end)
     state = f"(e => [e.time, e.centre, e.frequency, e.medium.width])({LAB}.player.experiment)"
     time, centre, frequency, width = page.evaluate(state)
     fields = arrays(page, f"{LAB}.player.experiment.fields()")

@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 import pytest
 from PIL import Image
+from support import run_until
 
 import owzh_lib as ow
 
@@ -72,8 +73,9 @@ def test_the_three_fields_and_errors_are_the_librarys(page, case):
     canvas, (x0, x1, y0, y1) = lab.locator("figure canvas").nth(1), problem.extent
     box = canvas.bounding_box()
     canvas.click(position={"x": 0.7 * box["width"], "y": 0.25 * box["height"]})
-    wait_until(lab, problem.crossing_time)
+    wait_until(lab, 0)
     lab.get_by_role("button", name="Pause").click()
+    run_until(page, problem.crossing_time)
 
     time, centre, frequency, width, fields = state_of(lab)
     where = (centre - np.array([x0, y0])) / (x1 - x0, y1 - y0)
