@@ -35,7 +35,7 @@ class PlaneWaves(NamedTuple):
 
     @classmethod
     def of_point(cls, frequencies: Array, K: float, velocity: float) -> "PlaneWaves":
-        """A Dirac mass excites all alike. Four directions stand for a quarter of the circle."""
+        """A point source has a flat spectrum. Four directions stand for a quarter circle."""
         angles = np.array([1, 3, 5, 7]) * np.pi / 16
         directions = np.array([np.cos(angles), np.sin(angles)])
         components = directions[:, :, None] * frequencies  # [axis, direction, frequency]
@@ -49,7 +49,7 @@ class PlaneWaves(NamedTuple):
     def in_duct(
         cls, frequencies: Array, K: float, velocity: float, width: float, along: int
     ) -> "PlaneWaves":
-        """A Dirac mass between two close walls excites only the waves that run `along` them."""
+        """The spectrum of a point source between two close walls: only waves that run `along`."""
         components = np.zeros((2, frequencies.size))
         components[along] = frequencies
         spacing = frequencies[1]
@@ -58,7 +58,7 @@ class PlaneWaves(NamedTuple):
 
     @classmethod
     def of_grid(cls, values: Array, sides: Array, velocity: float, walls: Mask) -> "PlaneWaves":
-        """Values [iy, ix] on a grid, whose rigid sides `walls` marks as [axis, low or high]."""
+        """The spectrum of values [iy, ix]. `walls` marks the rigid sides, [axis, low or high]."""
         (left, right), (bottom, top) = walls
         across, kx = _standing_waves(values, left, right)
         modes, ky = _standing_waves(across.T, bottom, top)
@@ -72,7 +72,7 @@ class PlaneWaves(NamedTuple):
 
 
 def _standing_waves(rows: Array, low_wall: bool, high_wall: bool) -> tuple[Array, Array]:
-    """Each row in waves that are flat at a wall and else end in zero; and their half periods."""
+    """Each row's sine or cosine transform, as its ends demand; and each term's half periods."""
     counts = np.arange(rows.shape[1], dtype=float)
     if low_wall and high_wall:
         # Cosines, of which the constant one has another norm.
@@ -87,7 +87,10 @@ def _standing_waves(rows: Array, low_wall: bool, high_wall: bool) -> tuple[Array
 
 
 class ForcedResponse(NamedTuple):
-    """For each frequency, a wave's amplitude at the last time, and the part of it that travels."""
+    """The amplitude at the last time of a forced oscillator of each frequency.
+
+    `travelling` is the `whole` less the static part, which stays around the source.
+    """
 
     frequencies: Array
     whole: Array
@@ -108,7 +111,6 @@ class ForcedResponse(NamedTuple):
         whole[1:] = dst(impulses[::-1], type=2, n=size) / (2 * omega[1:])
         whole *= np.sinc(omega * width / (2 * np.pi))  # each impulse is spread over its bin
 
-        # A force that is still on holds a static spike around it, which no receiver hears.
         static = impulses[-1] / width / (omega**2 + (np.pi / end) ** 2)
         travelling = whole - static
 
@@ -128,7 +130,7 @@ class ForcedResponse(NamedTuple):
 
 
 class FreeResponse(NamedTuple):
-    """The same for a unit u0 or v0, all of which travels."""
+    """The amplitude of an oscillator that starts from a unit u0 or v0. All of it travels."""
 
     name: str
     age: float
@@ -145,7 +147,7 @@ Response = ForcedResponse | FreeResponse
 
 
 class WavePacket(NamedTuple):
-    """One cause of a wave, with the crossing times sᵢ of the cells that it meets.
+    """The plane waves of one source term, u0 or v0, and the cells' crossing times sᵢ.
 
     A wave stops losing phase when it has left or died. `exit_time` is how long that takes along
     each axis, and `lifetime` how long it takes in any case. `place` is one of the slowest cells.
@@ -172,8 +174,8 @@ class WavePacket(NamedTuple):
             on_mesh = true * (1 + speed_error)
             exists = np.full(true.size, True)
 
-        # Each is counted as it was when it left, which is what a receiver has seen of it. `leaving`
-        # is 1 over the time that it stays, and `outlived` is its age over the time that it lasted.
+        # A wave loses phase only until it leaves or dies. `leaving` is 1 over its exit time, and
+        # `outlived` is its age over the time that it lasted.
         leaving = (components / self.exit_time[:, None]).max(axis=0) / np.maximum(true, 1e-300)
         outlived = self.response.age * np.maximum(leaving, 1 / self.lifetime)
         on_mesh = true + (on_mesh - true) / np.maximum(outlived, 1)

@@ -50,8 +50,7 @@ class TravelTimes:
     def slowest(self, node: int, reach: float, receivers: Indices) -> Indices:
         """For each axis, the slowest node that matters to a wave from `node`.
 
-        That is the node itself, one of the `receivers`, or one of a kind that
-        is common within `reach`.
+        That is the node itself, a receiver, or one of a kind that is common within `reach`.
         """
         geometry = self._geometry
         sample = self._sample

@@ -28,15 +28,15 @@ _CORNERS = ("fine_y", "fine_x")
 _ALONG = {"x0": "edge_y", "x1": "edge_y", "y0": "edge_x", "y1": "edge_x"}
 
 
-def write(path: str | os.PathLike[str], parts: Averaged) -> None:
-    fine = parts.fine
+def write(path: str | os.PathLike[str], averaged: Averaged) -> None:
+    fine = averaged.fine
     numbers = {
         "fine_extent": np.array(fine.extent, float),
-        "extent": np.array(parts.image or fine.extent, float),
+        "extent": np.array(averaged.image or fine.extent, float),
         "excess_stiffness": np.array([fine.excess_stiffness()]),
     }
     boundary = " ".join(sides_of(fine.boundary).values())
-    variables = _variables(parts)
+    variables = _variables(averaged)
     arrays = numbers | {name: values for name, (_, values) in variables.items()}
 
     with replacing(path) as draft, netcdf_file(draft, "w", version=2) as file:
@@ -53,9 +53,9 @@ def write(path: str | os.PathLike[str], parts: Averaged) -> None:
             file.createVariable(name, "d", axes)[:] = values
 
 
-def _variables(parts: Averaged) -> dict[str, tuple[tuple[str, ...], Array]]:
+def _variables(averaged: Averaged) -> dict[str, tuple[tuple[str, ...], Array]]:
     """The axes and the values of each, by name."""
-    fine, (a, K, damping), coordinates, image = parts
+    fine, (a, K, damping), coordinates, image = averaged
     if fine.cells is None:
         raise ValueError(
             "a medium upscaled from a mesh of your own cannot be saved, since the file holds "
@@ -108,7 +108,7 @@ def read(path: str | os.PathLike[str]) -> Averaged:
                 f"version {VERSION}; upgrade owzh_lib"
             )
         try:
-            return _parts(file)
+            return _averaged_in(file)
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise ValueError(damaged) from error
 
@@ -131,7 +131,7 @@ def _foreign(name: str) -> str:
     return f"{name} was not written by the save of an effective medium; for a grid, use read_grid"
 
 
-def _parts(file: Any) -> Averaged:
+def _averaged_in(file: Any) -> Averaged:
     arrays = {name: np.array(variable.data, float) for name, variable in file.variables.items()}
     for name in ("fine_extent", "extent", "excess_stiffness"):
         arrays[name] = np.array(getattr(file, name), float, ndmin=1)
@@ -159,12 +159,12 @@ def _parts(file: Any) -> Averaged:
         advice=Advice("Build it anew by effective_medium, from a scalar a or from more pixels"),
     )
 
-    parts = Averaged(fine, material, moved.reshape(-1, 2), image)
+    averaged = Averaged(fine, material, moved.reshape(-1, 2), image)
     # The checksum covers the numbers. This covers their names and their shapes.
-    shapes = {name: values.shape for name, (_, values) in _variables(parts).items()}
+    shapes = {name: values.shape for name, (_, values) in _variables(averaged).items()}
     if shapes != {name: arrays[name].shape for name in file.variables}:
         raise ValueError("the variables differ")
-    return parts
+    return averaged
 
 
 def _stand_in(

@@ -85,9 +85,9 @@ def warn_if_mislabelled(data: Any, kind: str) -> None:
         return
     ibm = _from_ibm(words)
     ieee = words.view("f4").astype(float)
-    if kind[1:] == "ibm" and _betray_ieee(words, ibm, ieee):
+    if kind[1:] == "ibm" and _look_like_ieee(words, ibm, ieee):
         _warn(("IBM", "ibm", ibm), ("IEEE", "f4", ieee))
-    if kind[1:] == "f4" and _betray_ibm(words, ibm):
+    if kind[1:] == "f4" and _look_like_ibm(words, ibm):
         _warn(("IEEE", "f4", ieee), ("IBM", "ibm", ibm))
 
 
@@ -96,21 +96,23 @@ def warn_if_swapped(values: Any) -> None:
         warn(f"the samples look byte-swapped; try dtype={values.dtype.newbyteorder().str!r}")
 
 
-def _betray_ieee(words: Any, ibm: Array, ieee: Array) -> bool:
-    # An IBM fraction never starts with a zero digit. IEEE's bits do, but not from 1024 to 2048,
-    # so a slow model shows only by its speeds: those of rock one way, and of nothing the other.
+def _look_like_ieee(words: Any, ibm: Array, ieee: Array) -> bool:
+    """Whether words that are labelled IBM have a leading zero digit, which no IBM fraction has.
+
+    IEEE numbers from 1024 to 2048 have none either. They show by a range that suits rock's speeds.
+    """
     unnormalised = (words & 0xF00000 == 0) & (words & 0xFFFFF > 0)
     rock_only_as_ieee = ibm.max() > 3e4 and ieee.min() > 1e3 and ieee.max() < 9e3
     return bool(unnormalised.any() or rock_only_as_ieee)
 
 
-def _betray_ibm(words: Any, ibm: Array) -> bool:
-    # So IBM values that pass a power of 16 leave a gap when read as IEEE, with both rims filled.
+def _look_like_ibm(words: Any, ibm: Array) -> bool:
+    """Whether all fractions are normalized, and values cross a power of 16 or start at 1500."""
     power = words >> 24
     fraction = words & 0xFFFFFF
-    rims = np.intersect1d(power[fraction >= 0xFF0000] + 1, power[fraction < 0x102000])
+    crossings = np.intersect1d(power[fraction >= 0xFF0000] + 1, power[fraction < 0x102000])
     water = ibm.min() == 1500  # 221.75 as IEEE
-    return bool((fraction >= 0x100000).all() and (rims.size or water))
+    return bool((fraction >= 0x100000).all() and (crossings.size or water))
 
 
 def _warn(*readings: tuple[str, str, Array]) -> None:
