@@ -3,7 +3,8 @@ BIN := .venv/bin
 READY := .venv/.ready
 
 # Each file's tests stay in one process, since they share fixtures or a kernel.
-WORKERS ?= 2
+# There is one process more than two cores, since a test in a browser often waits.
+WORKERS ?= 3
 PYTEST := $(BIN)/pytest -q --numprocesses $(WORKERS) --dist loadscope --no-loadscope-reorder
 NBVAL := --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg
 
@@ -55,8 +56,9 @@ test-notebooks: $(READY)
 	$(PYTEST) $(NBVAL) $(NOTEBOOKS)
 
 references: $(READY)
+	$(if $(OWZH_MEDIA_DIR),,$(error Set OWZH_MEDIA_DIR, since some references are of the public media))
 	rm -rf tests/references
-	$(PYTEST) tests/effective
+	$(PYTEST) tests/effective/test_rough.py tests/test_public_media.py
 
 test-clients: .venv-bench/.ready
 	.venv-bench/bin/python -m pytest -q --import-mode=prepend benchmarks/clients

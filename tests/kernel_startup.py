@@ -1,11 +1,13 @@
-"""Run by each kernel that tests a notebook: a slider makes all its figures, and paints the first.
+"""Run by each kernel that tests a notebook, so that its sliders do not repeat their work.
 
-Pictures are not compared, and painting them is most of a frame's cost. `make notebooks` paints them
-all, and the tests of the built book step through those.
+Pictures are not compared, so only a slider's first figure is painted. The first twelve are made,
+and of a long film every sixth after those. `make notebooks` paints them all, and the tests of the
+built book step through those.
 """
 
 
-def _paint_only_first_frames():
+def _thin_out_sliders():
+    from collections import Counter
     from unittest.mock import patch
 
     from PIL import Image
@@ -13,16 +15,19 @@ def _paint_only_first_frames():
     from owzh_lib.plots import embed, sliders
 
     render = sliders._render
-    painted = set()
+    calls = Counter()
+    blank = Image.new("RGB", (1, 1))
 
-    def render_once(draw, choice):
-        if draw not in painted:
-            painted.add(draw)
+    def render_some(draw, choice):
+        calls[draw] += 1
+        if calls[draw] == 1:
             return render(draw, choice)
-        with patch.object(embed, "picture_of", lambda figure: Image.new("RGB", (1, 1))):
+        if calls[draw] > 12 and calls[draw] % 6 and len(choice) == 1:
+            return blank
+        with patch.object(embed, "picture_of", lambda figure: blank):
             return render(draw, choice)
 
-    sliders._render = render_once
+    sliders._render = render_some
 
 
-_paint_only_first_frames()
+_thin_out_sliders()

@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 import segyio
 import xarray
-from support import distance
+from large_meshes import in_a_clamped_box
+from support import distance, stored
 
 import owzh_lib as ow
 
@@ -120,12 +121,12 @@ def test_the_books_lines_take_marmousi2_from_its_files_to_segy(
 
 @pytest.mark.slow
 def test_a_matched_layer_around_marmousi2_returns_under_half_a_per_cent(marmousi2):
-    source = ow.sources.point((5000, 200), ow.sources.ricker(1.0))
+    position, wavelet = (5000, 200), ow.sources.ricker(1.0)
     receivers = [(x, 300) for x in range(100, 10_000, 100) if abs(x - 5000) > 400]
     wider = (np.pad(grid, ((0, 350), (400, 400)), "edge") for grid in marmousi2)
-    earth = ow.Problem(ow.Medium.from_velocity(*wider), (1300, 524), (-8000, 18_000, 0, 10_480))
-    shot = source, 0.02 * np.arange(301), receivers
-    truth = earth.record(*shot, dt=0.0025)
+    earth = *wider, (1300, 524), (-8000, 18_000, 0, 10_480)
+    shot = ow.sources.point(position, wavelet), 0.02 * np.arange(301), receivers
+    truth = stored(in_a_clamped_box, *earth, position, wavelet, *shot[1:], 0.0025)
     echoes = {}
     for condition in ("absorbing", "matched"):
         sides = dict.fromkeys(FREE_TOP, condition) | {"y0": "dirichlet"}
@@ -160,7 +161,8 @@ def test_berea_sandstone_is_upscaled_from_its_file(berea, coordinates):
 
 def errors_of_ours_and_the_best_naive_mean(c, rho, extent, cells, shot, naive_media):
     medium = ow.Medium.from_velocity(c, rho)
-    truth = ow.Problem(medium, 2 * np.array(c.shape[::-1]), extent).record(*shot)
+    truth = stored(in_a_clamped_box, c, rho, 2 * np.array(c.shape[::-1]), extent, *shot)
+    shot = ow.sources.point(*shot[:2]), *shot[2:]
     rivals = [ow.Problem(one, cells, extent) for one in naive_media(1 / rho, rho * c**2, cells)]
     naive = min(distance(rival.record(*shot), truth) for rival in rivals)
     return distance(ow.effective_medium(medium, cells, extent).record(*shot), truth), naive
@@ -169,9 +171,8 @@ def errors_of_ours_and_the_best_naive_mean(c, rho, extent, cells, shot, naive_me
 @pytest.mark.slow
 @pytest.mark.usefixtures("any_resolution")
 def test_marmousi2_goes_from_its_files_to_an_effective_mediums_traces(marmousi2, naive_media):
-    source = ow.sources.point((5000, 200), ow.sources.ricker(1.0))
     receivers = [(x, 300) for x in range(100, 10_000, 100) if abs(x - 5000) > 400]
-    shot = source, np.linspace(0, 5, 251), receivers
+    shot = (5000, 200), ow.sources.ricker(1.0), np.linspace(0, 5, 251), receivers
     ours, naive = errors_of_ours_and_the_best_naive_mean(
         *marmousi2, (0, 10_000, 0, 3480), (250, 87), shot, naive_media
     )
@@ -183,8 +184,8 @@ def test_marmousi2_goes_from_its_files_to_an_effective_mediums_traces(marmousi2,
 def test_berea_goes_from_its_file_to_an_effective_mediums_traces(media_dir, naive_media):
     pore = ow.read_grid(media_dir / "berea_slice200.png") == 255
     rock = np.where(pore, 1500.0, 6000.0), np.where(pore, 1000.0, 2650.0)
-    source = ow.sources.point((6e-4, 6.6e-4), ow.sources.ricker(4e6))
-    shot = source, np.linspace(0, 8e-7, 101), [(x, 2e-4) for x in np.linspace(1e-4, 1.1e-3, 11)]
+    receivers = [(x, 2e-4) for x in np.linspace(1e-4, 1.1e-3, 11)]
+    shot = (6e-4, 6.6e-4), ow.sources.ricker(4e6), np.linspace(0, 8e-7, 101), receivers
     ours, naive = errors_of_ours_and_the_best_naive_mean(
         *rock, (0, 1.2e-3, 0, 1.2e-3), (100, 100), shot, naive_media
     )

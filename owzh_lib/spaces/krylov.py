@@ -122,7 +122,9 @@ def response(problem: Problem, frequency: float) -> Callable[[Array], Array]:
 
     def respond(load: Array) -> Array:
         result = np.zeros(load.shape)
-        result[problem.free] = solve(load[problem.free])
+        for first in range(0, load.shape[1], 12):  # a few columns at a time stay in the cache
+            part = problem.free, slice(first, first + 12)
+            result[part] = solve(load[part])
         return result
 
     return respond
