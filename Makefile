@@ -3,8 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 
 # Each file's tests stay in one process, since they share fixtures or a kernel.
-# There is one process more than two cores, since a test in a browser often waits.
-WORKERS ?= 3
+WORKERS ?= 2
 PYTEST := $(BIN)/pytest -q --numprocesses $(WORKERS) --dist loadscope --no-loadscope-reorder
 NBVAL := --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg
 
