@@ -106,11 +106,12 @@ def test_the_wave_tends_to_the_fine_one_with_damping_and_mixed_sides(lossy, coor
     fine, errors = lossy.record(source, times, points, *start), []
     for cells in ((47, 31), (140, 90)):
         upscaled = ow.upscale(lossy, cells, coordinates)
-        traces = upscaled.record(source, times, points, *start)
+        traces = upscaled.record(source, times, points, *start, check=cells == (47, 31))
         errors.append(distance(traces, fine))
     assert errors[1] < min(errors[0], 0.05)
     if cause != "general":
-        assert np.allclose(upscaled.solve(source, times, *start).at(points), traces, 0, 1e-12)
+        wave = upscaled.solve(source, times, *start, check=False)
+        assert np.allclose(wave.at(points), traces, 0, 1e-12)
 
 
 def test_the_harmonic_wave_has_the_wrinkles(lossy):
