@@ -71,7 +71,9 @@ def _why_unfelt(load: Load, excitation: Excitation) -> str:
 
 def _on_dirichlet_side(probes: Sparse, dirichlet_nodes: Indices) -> bool:
     touched = probes.indices[np.abs(probes.data) > 1e-6]
-    return bool(np.isin(touched, dirichlet_nodes).all())
+    # The nodes are sorted, so a search is quicker than np.isin.
+    before = dirichlet_nodes.searchsorted(touched)
+    return bool((dirichlet_nodes.searchsorted(touched, "right") > before).all())
 
 
 def warn_if_stepped_over(excitation: Excitation, loads: list[Load], dt: float) -> None:
