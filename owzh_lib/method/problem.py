@@ -48,7 +48,8 @@ class Problem:
         ``"dirichlet"`` (u = 0) and ``"neumann"`` (no flux) reflect waves. ``"absorbing"`` lets
         them leave. It is of first order: at an angle θ from the normal, (1 − cos θ)/(1 + cos θ)
         of a wave comes back. ``"matched"`` puts a perfectly matched layer of 10 cells outside the
-        extent, which returns well under 1 %. The medium goes on there with the values of its edge.
+        extent. It returns well under 1 % of a wave that meets it steeply, but fails for one that
+        runs along it. The medium goes on there with the values of its edge.
         The matrices below leave that layer out, and `homogenize` refuses it.
         On a rectangle, a dict may give each of the sides ``"x0"``, ``"x1"``,
         ``"y0"`` and ``"y1"``, named as in `extent`, a condition of its own.
