@@ -44,9 +44,10 @@ handout: $(READY)
 check: $(READY)
 	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/projects --deselect book/proofs.md
 
-# The long files go first, so that the short ones fill both cores at the end.
+# The notebooks go first, since they are long. THEN names further targets, to be made afterwards.
 test: $(READY)
 	$(PYTEST) $(NBVAL) $(NOTEBOOKS) tests owzh_lib book/proofs.md
+	$(if $(THEN),$(MAKE) --jobs=2 $(THEN))
 
 test-code: $(READY)
 	$(PYTEST)
