@@ -90,7 +90,8 @@ def leapfrog(
         advance, fading, pushes, now, kick, unit = in_single
     add_multiple = get_blas_funcs("axpy", dtype=now.dtype)  # in place, with no array between
 
-    # Open sides damp only a few nodes, and the others need no work.
+    # A point source pushes only a few nodes, and open sides damp only a few. The rest need no work.
+    pushed = [_span_of(vector) for vector, _ in pushes]
     damped = np.flatnonzero(drag) if np.count_nonzero(drag) < drag.size / 4 else slice(None)
     fading = fading[damped]
     memory_scale = 0 if memory is None else scale[memory.nodes]
@@ -101,8 +102,8 @@ def leapfrog(
     before = now
     for n in progress(range(steps), "time steps"):
         after = advance @ now
-        for vector, amounts in pushes:
-            after = add_multiple(vector, after, a=amounts[n])
+        for (vector, amounts), span in zip(pushes, pushed, strict=True):
+            add_multiple(vector[span], after[span], a=amounts[n])
         for drive in general:
             after += scale * drive.vector * drive.signal(np.array([n * dt]))[0]
         if memory is not None:
@@ -119,6 +120,12 @@ def leapfrog(
     if not np.isfinite(now).all():
         raise ValueError(f"leapfrog overflowed with dt = {dt:g}; stay below stable_step")
     return single.in_true_units(result, unit) if in_single else result
+
+
+def _span_of(vector: Array) -> slice:
+    """From its first entry that is not 0 to its last."""
+    is_used = vector != 0
+    return slice(is_used.argmax(), vector.size - is_used[::-1].argmax())
 
 
 def _parabola(before: Array, now: Array, after: Array, s: float) -> Array:
