@@ -5,6 +5,8 @@ and of a long film every sixth after those. `make notebooks` paints them all, an
 built book step through those.
 """
 
+from IPython import get_ipython
+
 
 def _thin_out_sliders():
     from collections import Counter
@@ -31,3 +33,6 @@ def _thin_out_sliders():
 
 
 _thin_out_sliders()
+
+# To trim a figure's margins, the kernel would lay it out a second time.
+get_ipython().run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")

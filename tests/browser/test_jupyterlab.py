@@ -3,7 +3,6 @@
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import sys
 import time
@@ -16,6 +15,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.slow
 
 CHAPTER = Path(__file__).parents[2] / "notebooks" / "00_first_look.ipynb"
+STARTUP = Path(__file__).parents[1] / "kernel_startup.py"
 LIVE = """
 import owzh_lib as ow
 def draw(n):
@@ -36,8 +36,10 @@ ow.Problem(ow.Medium(1.0), 128).solve(ow.Source(1.0), [1000.0])
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
     home, folder = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("alone")
-    shutil.copy(CHAPTER, folder)
     notebook = nbformat.read(CHAPTER, 4)
+    first_code = next(cell for cell in notebook.cells if cell.cell_type == "code")
+    first_code.source += "\n" + STARTUP.read_text(encoding="utf-8")
+    nbformat.write(notebook, folder / CHAPTER.name)
     for name, code in {"live": LIVE, "waves": WAVE_LAB, "slow": SLOW_SOLVE}.items():
         notebook.cells = [nbformat.v4.new_code_cell(code)]
         nbformat.write(notebook, folder / f"{name}.ipynb")
