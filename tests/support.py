@@ -2,6 +2,8 @@
 
 import hashlib
 import inspect
+import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,19 @@ REFERENCES = Path(__file__).with_name("references")
 
 def distance(found, reference):
     return np.linalg.norm(found - reference) / np.linalg.norm(reference)
+
+
+def printed(chapter, words):
+    """The decimals in the one stored output of a chapter that holds these words.
+
+    The chapter's own test computes that output again, so a test that bounds it need not.
+    """
+    (path,) = Path(__file__).parents[1].glob(f"notebooks/{chapter}_*.ipynb")
+    cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    texts = ["".join(one.get("text") or one["data"]["text/plain"]) for one in outputs]
+    (text,) = [text for text in texts if words in text]
+    return np.array(re.findall(r"\d+\.\d+", text), float)
 
 
 def run_until(page, end):

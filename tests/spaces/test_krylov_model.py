@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from matplotlib.cbook import get_sample_data
+from support import printed
 
 import owzh_lib as ow
 
@@ -44,12 +44,10 @@ def test_the_narrow_burst_does_less_well():
     check(problem, 4, 1, ow.sources.burst(), 1, 0.042)
 
 
-@pytest.mark.slow
 def test_a_tide_on_a_real_coast():
-    depth = np.maximum(-get_sample_data("topobathy.npz")["topo"], 0.05)
-    problem = ow.Problem(ow.Medium(9.81 * depth), (240, 182), (0, 290e3, 0, 220e3), "neumann")
-    tide = ow.sources.gaussian((60e3, 50e3), 30e3, lambda t: np.sin(2 * np.pi * t / 7200))
-    check(problem, (5, 4), 1 / 7200, tide, 7200, 0.024)
+    _, _, error, _ = printed(13, "L² error in all")
+    (estimate,) = printed(13, "the Krylov model's own estimate")
+    assert error < 2 * 0.024 and 1 / 3 < estimate / error < 3
 
 
 @pytest.mark.slow
