@@ -135,6 +135,18 @@ def test_a_matched_layer_around_marmousi2_returns_under_half_a_per_cent(marmousi
     assert echoes["matched"] < 0.005 and echoes["absorbing"] == pytest.approx(0.12, rel=1 / 3)
 
 
+@pytest.mark.slow
+def test_a_survey_along_marmousi2s_matched_surface_has_every_trace_right(marmousi2):
+    position, wavelet = (100, 20), ow.sources.ricker(2.0)
+    shot = 0.02 * np.arange(251), [(x, 20) for x in (600, 1100, 2100, 4100, 6100)]
+    wider = (np.pad(grid, ((200, 450), (550, 200)), "edge") for grid in marmousi2)
+    earth = *wider, (1250, 824), (-11_000, 14_000, -4000, 12_480)
+    truth = stored(in_a_clamped_box, *earth, position, wavelet, *shot, 0.0025)
+    problem = ow.Problem(ow.Medium.from_velocity(*marmousi2), (500, 174), SECTION, "matched")
+    traces = problem.record(ow.sources.point(position, wavelet), *shot, dt=0.0025, check=False)
+    assert max(map(distance, traces.T, truth.T)) < 0.01
+
+
 @pytest.mark.parametrize("coordinates, independent", [("physical", 0.011), ("harmonic", 0.029)])
 @pytest.mark.filterwarnings(
     "ignore:the fine mesh is too coarse"

@@ -47,9 +47,11 @@ class Problem:
     boundary
         ``"dirichlet"`` (u = 0) and ``"neumann"`` (no flux) reflect waves. ``"absorbing"`` lets
         them leave. It is of first order: at an angle θ from the normal, (1 − cos θ)/(1 + cos θ)
-        of a wave comes back. ``"matched"`` puts a perfectly matched layer of 10 cells outside the
-        extent. It returns well under 1 % of a wave that meets it steeply, but fails for one that
-        runs along it. The medium goes on there with the values of its edge.
+        of a wave comes back. ``"matched"`` puts a perfectly matched layer outside the extent,
+        where the medium goes on with the values of its edge. It returns under 1 % at any angle.
+        For that it is about 1.6 √n cells thick, and at least 20, where n is the side's length over
+        the width of a cell across it. Walls at the side's ends, or a tilted a, make it thicker.
+        With four such sides, a shot on 512² cells takes four times as long as in a closed box.
         The matrices below leave that layer out, and `homogenize` refuses it.
         On a rectangle, a dict may give each of the sides ``"x0"``, ``"x1"``,
         ``"y0"`` and ``"y1"``, named as in `extent`, a condition of its own.

@@ -16,7 +16,7 @@ from ..method.boundary import Boundary
 from ..method.excitation import Excitation, as_vector
 from ..stepping import explicit
 from .fluxes import Fluxes, Links, links_of
-from .layers import Layers, exterior_of
+from .layers import Layers, exterior_of, thickness_of, tilt_of
 
 MOST_TILT = 0.6  # of |a_xy| over the smaller of aₓₓ and a_yy, on square cells
 
@@ -51,18 +51,28 @@ class MatchedLayer:
         self._conditions = conditions
         self._material = material
         self._impedance = impedance
+        self._kept: tuple[dict[str, int], _System] | None = None
         self.exterior = exterior or exterior_of(conditions, material)
         for side, edge in self.exterior.items():
-            _require_stable(side, edge, conditions.geometry.spans()[:, 0])
+            _require_stable(side, tilt_of(edge, conditions.geometry))
 
         # No wave grows up to this time. In a tilted medium that is yet to be shown.
         is_tilted = any(xy.any() for _, xy, *_ in self.exterior.values())
         self._safe_until = 0.0 if is_tilted else np.inf
 
-    @cached_property
-    def _system(self) -> _System:
+    def _system(self, end: float) -> _System:
+        """The equation for a run up to t = `end`. It is kept, since most runs need the same."""
+        thickness = {
+            side: thickness_of(self._conditions, side, edge, end)
+            for side, edge in self.exterior.items()
+        }
+        if self._kept is None or self._kept[0] != thickness:
+            self._kept = thickness, self._assemble(thickness)
+        return self._kept[1]
+
+    def _assemble(self, thickness: dict[str, int]) -> _System:
         conditions = self._conditions
-        layers = Layers(conditions, self.exterior)
+        layers = Layers(conditions, self.exterior, thickness)
         wide = layers.geometry
 
         # Behind a layer u = 0, and the other sides go on as they were.
@@ -93,7 +103,8 @@ class MatchedLayer:
 
     @cached_property
     def stable_step(self) -> float:
-        return explicit.stable_step(sp.diags_array(self._system.masses), self._system.stiffness)
+        system = self._system(end=0)  # a thicker layer has only more of the same cells
+        return explicit.stable_step(sp.diags_array(system.masses), system.stiffness)
 
     def require_no_growth(self, end: float) -> None:
         """Noise holds every wave of the grid. If it has not grown by the `end`, no wave has."""
@@ -101,7 +112,8 @@ class MatchedLayer:
             return
         # Divided by √M, the noise has as much weight in heavy material as in light.
         free = self._conditions.free_nodes
-        roots = np.sqrt(self._system.masses[self._system.inside])
+        system = self._system(end)
+        roots = np.sqrt(system.masses[system.inside])
         noise = np.random.default_rng(0).normal(size=roots.size)
         u0 = np.zeros(self._conditions.geometry.size)
         u0[free] = noise / roots
@@ -124,7 +136,7 @@ class MatchedLayer:
         self, excitation: Excitation, dt: float, keep: Indices | None, quick: bool
     ) -> Array:
         """u at the output times, at the problem's own free nodes or at those in `keep`."""
-        system = self._system
+        system = self._system(excitation.end)
 
         def widened(values: Matrix) -> Array:
             """Values on the problem's own nodes, with zeros added for those of the layers."""
@@ -150,12 +162,8 @@ class MatchedLayer:
         )
 
 
-def _require_stable(side: str, edge: Array, widths: Array) -> None:
+def _require_stable(side: str, tilt: float) -> None:
     """Refuse a medium whose tilt along this side would make waves grow in the layer."""
-    xx, xy, yy = edge[:3]
-    width, height = widths
-    weaker = np.minimum(xx * height / width, yy * width / height)
-    tilt = np.mean(np.abs(xy) / weaker)
     if tilt > MOST_TILT + 1e-9:
         raise ValueError(
             f"along the matched side {side}, axy is {tilt:.2f} of the smaller of axx and ayy "

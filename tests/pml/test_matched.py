@@ -10,6 +10,7 @@ import owzh_lib as ow
 
 RICKER = ow.sources.ricker
 LINE = [(x, -0.6) for x in np.linspace(-0.9, 0.9, 19)]
+OPEN = dict.fromkeys(["x0", "x1", "y0", "y1"], "matched")
 DUCT = {"x0": "matched", "x1": "matched", "y0": "neumann", "y1": "dirichlet"}
 
 
@@ -27,6 +28,56 @@ def test_under_half_a_per_cent_returns(tilt, wavelet):
     matched = ow.Problem(medium, 200, boundary="matched").record(*shot, **options)
     absorbing = ow.Problem(medium, 200, boundary="absorbing").record(*shot, **options)
     assert distance(matched, truth) < 0.005 and distance(absorbing, truth) > 0.05
+
+
+def worst_echo(medium, cells, widths, sides=OPEN, crossings=1, wavelength=16):
+    """The source and half of the receivers are one cell from the side y0, and the speed is 1."""
+    (nx, ny), (hx, hy) = cells, widths
+    length, depth, period = nx * hx, ny * hy, wavelength * max(widths)
+    end = 1.3 * crossings * length + 3 * period
+    points = [(x * length, y) for x in (0.1, 0.25, 0.5, 0.99) for y in (hy, 0.9 * depth)]
+    shot = ow.sources.point((hx, hy), RICKER(1 / period)), np.linspace(0, end, 300), points
+    problem = ow.Problem(medium, cells, (0, length, 0, depth), sides)
+    options = {"dt": 0.9 * problem.stable_step, "check": False}
+
+    # From the far box's walls no echo reaches a receiver in time.
+    px = int(0.6 * end / hx) if sides == OPEN else 0
+    py = int(0.6 * end / hy)
+    box = (-px * hx, length + px * hx, -py * hy, depth + py * hy)
+    far = ow.Problem(medium, (nx + 2 * px, ny + 2 * py), box, "neumann")
+    truth = far.record(*shot, **options)
+    misses = np.linalg.norm(problem.record(*shot, **options) - truth, axis=0)
+    return (misses / np.linalg.norm(truth, axis=0)).max()
+
+
+@pytest.mark.parametrize(
+    "cells, widths, tilt",
+    [((30, 40), (10, 1), 0), ((100, 4), (1, 10), 0), ((100, 20), (1, 1), 0.6)],
+)
+def test_a_wave_runs_along_the_layer_unharmed(cells, widths, tilt):
+    assert worst_echo(ow.Medium.anisotropic(1, tilt, 1), cells, widths) < 0.01
+
+
+def test_so_does_one_that_is_far_longer_than_the_side():
+    assert worst_echo(ow.Medium(1), (30, 10), (1, 1), wavelength=120) < 0.01
+
+
+def test_so_does_one_that_bounces_between_two_walls():
+    sides = OPEN | {"x0": "neumann", "x1": "neumann"}
+    assert worst_echo(ow.Medium(1), (40, 10), (1, 1), sides, crossings=12) < 0.01
+
+
+def test_a_surface_survey_has_the_greens_function_and_gains_by_refining():
+    """The error that is left is the mesh's dispersion, which falls fourfold."""
+    wavelet, times, s = RICKER(2), np.linspace(0, 2.8, 281), np.linspace(0, 3, 1501)
+    delayed = times[:, None] - 3800 / 2000 * np.cosh(s)
+    exact = np.trapezoid(wavelet(delayed) * (delayed > 0), s) / (2 * np.pi)
+    shot = ow.sources.point((100, 20), wavelet), times, [(3900, 20)]
+    errors = []
+    for cells in ((200, 5), (400, 10), (800, 20)):
+        problem = ow.Problem(ow.Medium.from_velocity(2000), cells, (0, 4000, 0, 100), "matched")
+        errors.append(distance(problem.record(*shot)[:, 0], exact))
+    assert errors[1] < errors[0] / 3 and errors[2] < errors[1] / 3 and errors[2] < 0.01
 
 
 @pytest.mark.parametrize("other", ["dirichlet", "neumann", "absorbing"])
@@ -82,7 +133,7 @@ def test_a_strong_tilt_is_refused_with_its_cure(entries):
 def test_growth_that_the_mean_tilt_hides_is_found_before_the_solve():
     tilt = np.zeros((4, 1))
     tilt[1:3] = 0.95
-    problem = ow.Problem(ow.Medium.anisotropic(1, tilt, 1), 40, boundary=DUCT)
+    problem = ow.Problem(ow.Medium.anisotropic(1, tilt, 1), 40, boundary="matched")
     with pytest.raises(ValueError, match=r"waves grow in the layer.*isotropic=True"):
         problem.solve(ow.sources.point((0, 0), RICKER(1)), [60], check=False)
 
