@@ -229,11 +229,14 @@ class Problem:
             if _validate.positive("dt", dt) > self.stable_step:
                 raise ValueError(f"dt = {dt:g} is past the stable step {self.stable_step:g}")
             return dt
-        # Strong damping needs a few steps to its time 1/γ as well.
-        fastest = max(excitation.frequency(), self.material.damping.max() / 2)
+        fastest = excitation.frequency()
         period = 2 * np.pi / fastest if fastest else np.inf
         shortest = min(excitation.end, period) if excitation.end > 0 else period
-        return min(0.99 * self.stable_step, shortest / 64)
+        dt = min(0.99 * self.stable_step, shortest / 64)
+
+        # Any damping is stable. But if all of the medium has a strong one, shorter steps are truer.
+        rate = self.material.damping.min()
+        return float(np.clip(0.2 / rate, dt / 16, dt)) if rate else dt
 
     def integrate(
         self, excitation: Excitation, probes: Sparse | None, dt: float, quick: bool = False

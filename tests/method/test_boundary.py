@@ -68,6 +68,21 @@ def test_a_damped_standing_mode(coarse, share):
     assert found == pytest.approx(exact, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    "where", [np.s_[20, 20], np.s_[:20], np.s_[:]], ids=["pixel", "part", "all"]
+)
+@pytest.mark.parametrize("cause", ["steady", "point", "v0"])
+def test_a_huge_damping_needs_no_tiny_step(where, cause, monkeypatch):
+    rates = np.zeros((32, 32))
+    rates[where] = 1e4
+    problem = ow.Problem(ow.Medium(1, damping=rates), 32)
+    sources = {"steady": ow.Source(1.0), "point": ow.sources.point((0, 0), ow.sources.ricker(1))}
+    run = sources.get(cause), [1.5], None, mode if cause == "v0" else None
+    truth = problem.solve(*run, dt=1e-4, check=False).field()
+    monkeypatch.setattr(ow.limits, "MAX_STEPS", 2000 if rates.all() else 125)
+    assert distance(problem.solve(*run, check=False).field(), truth) < 0.02
+
+
 def test_damping_that_is_exactly_critical_for_the_models_own_mode():
     omega = ow.homogenize(ow.Problem(ow.Medium(1), 32), 4).frequencies[0]
     model = ow.homogenize(ow.Problem(ow.Medium(1, damping=2 * omega), 32), 4)
