@@ -13,6 +13,7 @@ from .._types import Array, Extent, SpaceFunction
 from .._warnings import warn_inaccurate
 from ..mesh.geometry import Geometry
 from .coefficients import checked_array, require_definite, require_valid
+from .labels import require_one_layout
 
 Coefficient: TypeAlias = ArrayLike | SpaceFunction
 
@@ -37,7 +38,8 @@ class Medium:
         Each is a number, a function of arrays ``(x, y)``, or a 2-D array ``[iy, ix]`` of cell
         values stretched over the domain, with row 0 at the smallest y. They must be positive and
         finite, and are sampled at the centroid of each fine triangle. An xarray or pandas array
-        that calls an axis x, y, z, depth or the like is turned and sorted as its labels say.
+        that calls an axis x, y, z, depth or the like is turned and sorted as its labels say;
+        a plain array of the same shape is then refused beside it, since it might need the same.
         An array is copied, and single precision stays single. A memory-mapped array of over a
         million values is not copied, so leave its file unchanged while the medium is in use.
     damping
@@ -84,6 +86,7 @@ class Medium:
             name: field if callable(field) else checked_array(name, field)
             for name, field in fields.items()
         }
+        require_one_layout(fields, self.fields)
 
     def mapped(self, change: Callable[[str, Any], Any]) -> "Medium":
         """The medium with `change(name, coefficient)` in place of each one. It is not checked."""

@@ -55,3 +55,24 @@ def test_time_and_an_axis_marked_vertical_run_down(name, attributes):
     field = xr.DataArray(GRID, {name: (name, [1, 2], attributes)}, dims=(name, "lat"))
     assert np.array_equal(as_sampled(field), GRID)
     assert np.array_equal(as_sampled(field.T), GRID)
+
+
+@pytest.mark.parametrize(
+    "labelled",
+    [
+        xr.DataArray(GRID[:, :2], dims=("x", "z")),
+        xr.DataArray(GRID, dims=("x", "z")),
+        xr.DataArray(GRID, {"y": [20.0, 10.0], "x": [0, 1, 2]}),
+    ],
+)
+def test_a_plain_array_is_refused_beside_one_of_its_shape_that_labels_move(labelled):
+    with pytest.raises(ValueError, match=r"c is turned or sorted.*rho has the same shape"):
+        ow.Medium.from_velocity(labelled, labelled.values)
+    both = ow.Problem(ow.Medium.from_velocity(labelled, labelled), 6)
+    assert np.allclose(both.K, both.a[0] ** -3)
+
+
+def test_a_plain_array_that_cannot_be_mistaken_is_taken():
+    turned = xr.DataArray(GRID.T, dims=("x", "z"))
+    for a, K in [(turned, GRID), (turned.T, GRID), (turned, np.ones((3, 2)))]:
+        assert np.array_equal(ow.Problem(ow.Medium(a, K), (3, 2)).a[0, :6], GRID.ravel())
