@@ -80,7 +80,7 @@ class Pixels:
         """The same medium, with no pixel wider than one of these cells."""
         nx, ny = self.counts
         counts = nx * math.ceil(cells[0] / nx), ny * math.ceil(cells[1] / ny)
-        _require_room(*counts)
+        _require_room(counts, "to have one in each coarse cell")
         return replace(self, counts=counts)
 
 
@@ -95,9 +95,11 @@ def pixels_of(medium: Medium, extent: Extent, counts: Cells | None) -> Pixels:
     """The medium at the centres of its pixels."""
     if counts is None:
         nx, ny = _own_counts(medium)
+        shapes = [f"{name} has {mx:,} × {my:,}" for name, (mx, my) in medium.arrays.items()]
+        _require_room((nx, ny), f"to fit its arrays ({', '.join(shapes)})")
     else:
         nx, ny = _validate.cell_counts(counts, "pixels")
-    _require_room(nx, ny)
+        _require_room((nx, ny), "as asked")
     medium.warn_if_finer_than((nx, ny), "pixels")
 
     def fitted(name: str, field: Any) -> Any:
@@ -131,12 +133,13 @@ def _sampled(name: str, function: SpaceFunction, counts: tuple[int, int], extent
     return values
 
 
-def _require_room(nx: int, ny: int) -> None:
+def _require_room(counts: tuple[int, int], reason: str) -> None:
+    nx, ny = counts
     if nx * ny > _large.most_pixels():
         raise ValueError(
-            f"the medium would need {nx:,} × {ny:,} pixels to fit its arrays and "
-            f"the cells, past the limit of {_large.most_pixels():,} (limits.MAX_PIXELS); "
-            "crop it, or sample it with pixels=(nx, ny)"
+            f"the medium would need {nx:,} × {ny:,} pixels {reason}, past the limit of "
+            f"{_large.most_pixels():,} (limits.MAX_PIXELS); crop its arrays to one smaller shape, "
+            "or sample it with pixels=(nx, ny)"
         )
 
 

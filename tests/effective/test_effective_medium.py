@@ -208,3 +208,9 @@ def test_too_few_pixels_for_an_array_draw_a_warning():
 def test_bad_requests_are_refused(arguments, cause):
     with pytest.raises(ValueError, match=cause):
         ow.effective_medium(**{"medium": ow.Medium(1), "cells": 4} | arguments)
+
+
+def test_arrays_that_share_no_grid_are_named():
+    medium = ow.Medium.from_velocity(np.ones((201, 201)), np.ones((200, 200)))
+    with pytest.raises(ValueError, match=r"c has 201 × 201, rho has 200 × 200.*one smaller shape"):
+        ow.effective_medium(medium, 20)
