@@ -14,7 +14,8 @@ xx, xy and yy of σ = ∇yᵀ a ∇y on each pixel, (3, ny, nx).
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.ndimage import gaussian_filter
+from scipy.fft import dct, idct
+from scipy.ndimage import gaussian_filter1d
 
 from .. import _linear
 from .._linear import block, solve_once
@@ -36,13 +37,24 @@ def screening_of(pixels: Pixels, cell: Array) -> Array:
     # What a is along each axis when nothing flows along the other one.
     along_axes = (xx - xy**2 / yy, yy - xy**2 / xx)
     lengths = SCREENING_LENGTH * cell
-    blur = (cell / pixels.widths)[::-1]  # a Gaussian of one cell, in pixels along y and x
+    blur_x, blur_y = cell / pixels.widths  # a Gaussian of one cell, in pixels
 
     coefficients = []
     for along, length in zip(along_axes, lengths, strict=True):
-        w = 1 / gaussian_filter(1 / along, blur, mode="reflect")
+        blurred_along_y = _blur_columns(1 / along, blur_y)
+        w = 1 / _blur_columns(blurred_along_y.T, blur_x).T
         coefficients.append(w / length**2)
     return np.array(coefficients)
+
+
+def _blur_columns(values: Array, width: float) -> Array:
+    """The convolution with a Gaussian of so many pixels, with mirrors at the ends."""
+    if width < 64:
+        return np.asarray(gaussian_filter1d(values, width, axis=0, mode="reflect"))
+    # That costs in proportion to the width. Damping each term of a cosine series does not.
+    wavenumbers = np.pi * np.arange(len(values))[:, None] / len(values)
+    series = dct(values, axis=0) * np.exp(-((width * wavenumbers) ** 2) / 2)
+    return np.maximum(idct(series, axis=0), values.min())  # round-off must not go below that
 
 
 def at_corners(pixels: Pixels, screening: Array) -> tuple[Array, Array]:

@@ -214,3 +214,9 @@ def test_arrays_that_share_no_grid_are_named():
     medium = ow.Medium.from_velocity(np.ones((201, 201)), np.ones((200, 200)))
     with pytest.raises(ValueError, match=r"c has 201 × 201, rho has 200 × 200.*one smaller shape"):
         ow.effective_medium(medium, 20)
+
+
+def test_a_long_log_gives_backuss_tensor():
+    a = np.tile([[1.0], [3.0]], (50_000, 1))
+    effective = ow.effective_medium(ow.Medium(a), (1, 20), (0, 1, 0, 100))
+    assert effective.a[:, 10, 0] == pytest.approx([2, 0, 1.5], abs=1e-3)
