@@ -1,6 +1,7 @@
 """Sizes past which the library refuses to start, so that a slip costs a message and not a crash.
 
-They are read at each call. On a large machine, raise one by assigning to it.
+They are read at each call. On a large machine, raise one by assigning to it. The workers of
+`effective_medium` get yours. A function of your own that runs in another process must set its own.
 """
 
 #: Nodes of a mesh, corners of one tile of pixels, and values in a grid read from a text file.

@@ -1,8 +1,13 @@
 import multiprocessing
 import pickle
+import re
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import cloudpickle
+import nbformat
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -62,3 +67,23 @@ def test_built_in_sources_and_an_adapted_model_go_to_another_process():
         remote = list(pool.map(model.solve, sources, times))
     for there, here in zip(remote, map(model.solve, sources, times), strict=True):
         assert np.allclose(there.values, here.values)
+
+
+@pytest.mark.slow
+def test_a_spawned_worker_gets_the_callers_limit():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        # Lowering the worker's limit is the same as raising ours, and needs no huge tile.
+        pool.submit(exec, "import owzh_lib; owzh_lib.limits.MAX_NODES = 100").result()
+        effective = ow.effective_medium(ow.Medium(2), 4, pixels=32, executor=pool)
+    assert np.allclose(effective.a[0], 2)
+
+
+@pytest.mark.slow
+def test_the_books_dask_lines_run_as_a_script(tmp_path):
+    chapter = nbformat.read(Path(__file__).parents[1] / "notebooks/20_when_it_pays.ipynb", 4)
+    (lines,) = re.findall(
+        r"(?s)```python\n(import dask.*?)```", "".join(c.source for c in chapter.cells)
+    )
+    (tmp_path / "script.py").write_text(lines, encoding="utf-8")
+    output = subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path, timeout=120)
+    assert output.count(b"<Upscaled medium") == 1

@@ -63,8 +63,9 @@ def effective_medium(
         cells, and points may move far. The price is a somewhat larger error. Beyond a matched side
         it is these cells that go on, and not the pixels, so keep the medium smooth near one.
     executor
-        Any executor of `concurrent.futures`, or Dask's ``client.get_executor()``, to work on the
-        tiles. Each job holds one tile's pixels, and the result is the same without it. It is not
+        A `ThreadPoolExecutor`, a `ProcessPoolExecutor` or Dask's ``client.get_executor()``, to work
+        on the tiles. A script must start processes under ``if __name__ == "__main__":``.
+        Each job holds one tile's pixels, and the result is the same without it. It is not
         kept, so a finer grid that a later check needs is built in your own process.
 
     Examples

@@ -62,7 +62,7 @@ def _work(
 ) -> dict[Tile, TileResult]:
     def job(tile: Tile) -> Callable[[], TileResult]:
         part = pixels.part(*tile.grown(halos[tile]))
-        return partial(solve_tile, part, tile, halos[tile])
+        return partial(_solve_under, limits.MAX_NODES, part, tile, halos[tile])
 
     if executor is None:
         return {tile: _outcome(job(tile), pixels, tile) for tile in progress(halos, label)}
@@ -76,6 +76,11 @@ def _work(
     finally:
         for future in futures.values():  # after a failure or an interrupt, the rest need not run
             future.cancel()
+
+
+def _solve_under(max_nodes: int, pixels: Pixels, tile: Tile, halo: int) -> TileResult:
+    limits.MAX_NODES = max_nodes  # a worker in another process starts with the default
+    return solve_tile(pixels, tile, halo)
 
 
 def _outcome(result: Callable[[], TileResult], pixels: Pixels, tile: Tile) -> TileResult:
