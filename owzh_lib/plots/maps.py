@@ -82,7 +82,11 @@ def medium(
     limits: tuple[float, float] | None = None,
     depth: bool = False,
 ) -> Axes:
-    """The medium's ``"a"``, ``"K"``, ``"velocity"`` or ``"density"``; of a matrix a, Tr a / 2."""
+    """The medium's ``"a"``, ``"K"``, ``"velocity"`` or ``"density"``; of a matrix a, Tr a / 2.
+
+    In place of a problem, an effective medium shows its coarse cells, and a model its fine ones.
+    """
+    problem = _problem_of(problem)
     a11, _, a22 = problem.material.a
     a = (a11 + a22) / 2
     K = problem.material.K
@@ -152,6 +156,7 @@ def deformed_grid(
     title: str = "",
 ) -> Axes:
     """Where F, or other `coordinates`, sends a square grid; for a given mesh, its triangles."""
+    problem = _problem_of(problem)
     ax = axes_or_new(ax)
     points = _coordinates(problem, coordinates)
     if problem.cells is None:
@@ -179,6 +184,7 @@ def level_lines(
     color: str = "white",
 ) -> Axes:
     """The coarse grid as the medium sees it: the curves where F₁ or F₂ meets a grid line."""
+    problem = _problem_of(problem)
     ax = axes_or_new(ax)
     geometry = problem.geometry
     x, y = geometry.points
@@ -197,6 +203,15 @@ def level_lines(
     return ax
 
 
+def _problem_of(given: Any) -> Problem:
+    problem = getattr(given, "problem", given)
+    if not isinstance(problem, Problem):
+        raise ValueError(
+            f"problem must be a Problem, got {type(given).__name__}; use Problem(medium, cells)"
+        )
+    return problem
+
+
 def _coordinates(problem: Problem, coordinates: ArrayLike | None) -> Array:
     if coordinates is None:
         return harmonic_coordinates(problem, slide=True)  # the F of `homogenize`
@@ -213,6 +228,7 @@ def _paint(
     depth: bool,
 ) -> ScalarMappable:
     """Colour the domain by values on nodes or on triangles: as pixels if the mesh is a grid."""
+    problem = _problem_of(problem)
     geometry = problem.geometry
     values = np.asarray(values)
     if values.shape not in (problem.material.K.shape, (geometry.size,)):

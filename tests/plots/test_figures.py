@@ -65,3 +65,13 @@ def test_nan_does_not_spoil_the_colour_scale(small):
 def test_fields_at_different_times_are_not_compared(small):
     with pytest.raises(ValueError, match="times differ"):
         ow.plots.compare(small.solve(None, [0.2]), small.solve(None, [1]))
+
+
+def test_an_effective_medium_and_a_model_are_drawn_as_their_problems_are(small):
+    effective = ow.effective_medium(ow.media.lognormal(16), (4, 2))
+    assert np.allclose(ow.plots.medium(effective, show="K").images[0].get_array(), effective.K)
+    model = ow.homogenize(small, 2)
+    assert ow.plots.field(model, small.K).images[0].get_array().shape == (32, 32)
+    assert ow.plots.deformed_grid(model).lines and ow.plots.level_lines(model).collections
+    with pytest.raises(ValueError, match=r"got Medium; use Problem"):
+        ow.plots.medium(ow.Medium(1))
