@@ -1,6 +1,8 @@
-"""The traces of a shot or of a survey, written as SEG-Y revision 1."""
+"""The traces of a shot or of a survey, written as SEG-Y."""
 
 import os
+import struct
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +19,6 @@ _DESCRIPTION = {
     2: "X: SOURCE AT BYTE 73, RECEIVER AT BYTE 81, SCALAR AT BYTE 71.",
     3: "DEPTH: SOURCE AT BYTE 49; RECEIVER, AS AN ELEVATION, AT 41; SCALAR AT 69.",
     4: "SHOT NUMBER AT BYTE 9, RECEIVER NUMBER AT BYTE 13, BOTH FROM 1.",
-    39: "SEG Y REV1",
     40: "END TEXTUAL HEADER",
 }
 
@@ -41,15 +42,17 @@ def write_segy(
         An array (times, receivers), as `record` returns it, or (shots, times, receivers) for a
         survey. It is stored in single precision. Shots are numbered from 1, in ``FieldRecord``.
     times
-        In seconds. They must start at a whole millisecond, and be evenly spaced by a whole number
-        of microseconds, at most 32,767.
+        In seconds. They must start at a whole millisecond, and be evenly spaced. An interval of 1
+        to 32,767 whole microseconds gives revision 1. Any other, as in ultrasound, needs the field
+        that revision 2 has for it, which segyio and some other readers ignore.
     source, receivers
         The position (x, y) of the shot, or one for each shot, and those of the receivers, (n, 2).
-        y is taken as depth.
+        y is taken as depth, and the header says that they are in metres.
     """
     times = _validate.output_times(times)
     receivers = _validate.point_list(receivers)
     start, interval = _clock(times)
+    whole = int(interval) if interval.is_integer() and interval <= _SHORT else 0
     samples = _samples(traces, (times.size, len(receivers)))
     shots = _shots(source, len(samples))
     # Shots and receivers share one scalar, so they are made integers together.
@@ -73,25 +76,39 @@ def write_segy(
         field.CoordinateUnits: 1,
         field.DelayRecordingTime: start,
         field.TRACE_SAMPLE_COUNT: times.size,
-        field.TRACE_SAMPLE_INTERVAL: interval,
+        field.TRACE_SAMPLE_INTERVAL: whole,
     }
-    with replacing(path) as draft, segyio.create(draft, spec) as file:
-        file.text[0] = segyio.tools.create_text_header(_DESCRIPTION)
-        file.bin.update(hdt=interval, dto=interval, ntrpr=len(receivers), nart=0, rev=1, trflag=1)
-        for index, (shot, receiver) in enumerate(np.ndindex(samples.shape[:2])):
-            own = {
-                field.TRACE_SEQUENCE_LINE: index + 1,
-                field.TRACE_SEQUENCE_FILE: index + 1,
-                field.FieldRecord: shot + 1,
-                field.TraceNumber: receiver + 1,
-                field.SourceX: x[shot],
-                field.SourceDepth: depth[shot],
-                field.GroupX: x[len(shots) + receiver],
-                field.ReceiverGroupElevation: -depth[len(shots) + receiver],
-                field.offset: round(receivers[receiver, 0] - shots[shot, 0]),
-            }
-            file.header[index] = common | own
-            file.trace[index] = samples[shot, receiver]
+    with replacing(path) as draft:
+        with segyio.create(draft, spec) as file:
+            revision = {39: "SEG Y REV1" if whole else "SEG-Y_REV2.0"}
+            file.text[0] = segyio.tools.create_text_header(_DESCRIPTION | revision)
+            file.bin.update(hdt=whole, dto=whole, ntrpr=len(receivers), nart=0, rev=1, trflag=1)
+            file.bin.update(fold=len(receivers), tsort=5, mfeet=1)  # sorted by shot, in metres
+            for index, (shot, receiver) in enumerate(np.ndindex(samples.shape[:2])):
+                own = {
+                    field.TRACE_SEQUENCE_LINE: index + 1,
+                    field.TRACE_SEQUENCE_FILE: index + 1,
+                    field.FieldRecord: shot + 1,
+                    field.TraceNumber: receiver + 1,
+                    field.SourceX: x[shot],
+                    field.SourceDepth: depth[shot],
+                    field.GroupX: x[len(shots) + receiver],
+                    field.ReceiverGroupElevation: -depth[len(shots) + receiver],
+                    field.offset: round(receivers[receiver, 0] - shots[shot, 0]),
+                }
+                file.header[index] = common | own
+                file.trace[index] = samples[shot, receiver]
+        if not whole:
+            _make_revision_2(draft, interval)
+
+
+def _make_revision_2(path: str | Path, interval: float) -> None:
+    """segyio does not write these fields: the interval, a mark of byte order, and the revision."""
+    fields = {3273: struct.pack(">d", interval), 3297: bytes([1, 2, 3, 4]), 3501: bytes([2, 0])}
+    with open(path, "r+b") as file:
+        for byte, content in fields.items():
+            file.seek(byte - 1)
+            file.write(content)
 
 
 def _shots(source: ArrayLike, count: int) -> Array:
@@ -106,7 +123,7 @@ def _shots(source: ArrayLike, count: int) -> Array:
     return positions
 
 
-def _clock(times: Array) -> tuple[int, int]:
+def _clock(times: Array) -> tuple[int, float]:
     """The first time in milliseconds, and the interval in microseconds."""
     if not 2 <= times.size <= _SHORT:
         raise ValueError(
@@ -114,28 +131,24 @@ def _clock(times: Array) -> tuple[int, int]:
         )
     ticks = 1e6 * times
     interval = (ticks[-1] - ticks[0]) / (times.size - 1)
-    slack = 1e-3 * interval  # lets times in single precision through
+    slack = 1e-3 * interval + 2e-7 * ticks[-1]  # lets times in single precision through
     gaps = np.abs(ticks - np.linspace(ticks[0], ticks[-1], times.size))
-    if gaps.max() > slack:
+    if gaps.max() > slack or interval == 0:
         worst = gaps.argmax()
         raise ValueError(
             f"SEG-Y needs evenly spaced times, but times[{worst}] = "
             f"{times[worst]:g} is out of step; record at np.arange(n) * interval"
         )
     drift = abs(interval - round(interval)) * times.size  # what rounding does to the last time
-    if drift > slack or not 1 <= round(interval) <= _SHORT:
-        raise ValueError(
-            f"SEG-Y needs an interval of whole microseconds, from 1 to {_SHORT:,}, but times are "
-            f"{interval:.10g} µs apart; record at np.arange(n) * "
-            f"{np.clip(round(interval), 1, _SHORT)}e-6"
-        )
+    if drift <= slack:
+        interval = round(interval)
     start = round(ticks[0] / 1000)
     if abs(ticks[0] - 1000 * start) > slack or start > _SHORT:
         raise ValueError(
             f"SEG-Y needs a first time of whole milliseconds, at most {_SHORT:,}, but times[0] is "
             f"{times[0]:.10g} s; record from t = 0"
         )
-    return start, round(interval)
+    return start, float(interval)
 
 
 def _samples(traces: ArrayLike, shape: tuple[int, int]) -> Matrix:

@@ -1,3 +1,4 @@
+import struct
 import sys
 
 import numpy as np
@@ -53,10 +54,7 @@ def test_read_grid_gives_the_traces_back(tmp_path):
     "change, cause",
     [
         ({"times": [0, 0.004, 0.008, 0.013, 0.016]}, r"evenly spaced.*times\[3\]"),
-        ({"times": np.arange(5) / 3000}, "whole microseconds.*333.33.*333e-6"),
-        ({"times": np.arange(5) * 1e-7}, "whole microseconds"),
-        ({"times": np.arange(5) * 0.04}, "1 to 32,767"),
-        ({"times": np.zeros(5)}, "whole microseconds"),
+        ({"times": np.zeros(5)}, "evenly spaced"),
         ({"times": 0.0005 + SHOT["times"]}, "whole milliseconds"),
         ({"times": np.arange(40_000) * 1e-3}, "2 to 32,767 samples"),
         ({"traces": np.ones((2, 5))}, r"\(times, receivers\) = \(5, 2\)"),
@@ -111,7 +109,8 @@ def test_a_survey_has_its_shots_numbered(tmp_path):
     ow.write_segy(tmp_path / "survey.sgy", traces, 0.004 * np.arange(5), shots, receivers)
     with segyio.open(tmp_path / "survey.sgy", ignore_geometry=True) as file:
         assert np.allclose(file.trace.raw[:].reshape(3, 2, 5), traces.swapaxes(1, 2))
-        assert file.bin[segyio.BinField.Traces] == 2
+        traces_a_shot, fold, sorting, unit = (file.bin[byte] for byte in (3213, 3227, 3229, 3255))
+        assert (traces_a_shot, fold, sorting, unit) == (2, 2, 5, 1)
         expected = {
             1: [1, 2, 3, 4, 5, 6],
             9: [1, 1, 2, 2, 3, 3],
@@ -128,3 +127,25 @@ def test_a_survey_has_its_shots_numbered(tmp_path):
 def test_a_survey_needs_a_position_for_each_shot(tmp_path, source):
     with pytest.raises(ValueError, match="each of the 3 shots"):
         ow.write_segy(tmp_path / "x.sgy", np.ones((3, 2, 1)), [0, 0.004], source, [(0, 0)])
+
+
+@pytest.mark.parametrize("interval", [2.5e-8, 1 / 3000, 0.04])
+def test_any_other_interval_goes_into_revision_2s_field(tmp_path, interval):
+    traces = np.arange(10.0).reshape(5, 2)
+    ow.write_segy(
+        path := tmp_path / "x.sgy", **SHOT | {"traces": traces, "times": interval * np.arange(5)}
+    )
+    content = path.read_bytes()
+    assert struct.unpack(">d", content[3272:3280])[0] == pytest.approx(1e6 * interval)
+    assert content[3500:3502] == bytes([2, 0]) and content[3216:3218] == bytes(2)
+    assert np.array_equal(ow.read_grid(path), traces)
+    with segyio.open(path, ignore_geometry=True) as file:
+        assert np.array_equal(file.trace.raw[:].T, traces)
+
+
+@pytest.mark.parametrize("interval", [250, 1000, 4000])
+def test_many_times_in_single_precision_are_even(tmp_path, interval):
+    times = np.arange(20_000, dtype=np.float32) * np.float32(interval / 1e6)
+    ow.write_segy(tmp_path / "x.sgy", **SHOT | {"traces": np.ones((20_000, 2)), "times": times})
+    with segyio.open(tmp_path / "x.sgy", ignore_geometry=True) as file:
+        assert segyio.tools.dt(file) == interval
