@@ -212,8 +212,12 @@ class Upscaled:
 def load_medium(path: str | os.PathLike[str]) -> Upscaled:
     """Read an effective medium that `Upscaled.save` wrote.
 
-    It gives the same traces and fields, and needs no pixels. But without them it cannot build a
-    finer grid, so it checks its answers against half the cells alone, which is more cautious.
+    For a source it gives the same traces and fields, and needs no pixels. Initial data are fitted
+    to the grid with the pixels' masses as weights, and the cells' must stand in for those. So where
+    K is rough, a wave from `u0` or `v0` may differ from the original's by a few per cent.
+
+    Without its pixels it checks its answers against half the cells alone, which is more cautious.
+    But it cannot see that a source or a receiver lies beside a strong step.
     """
     return Upscaled(storage.read(path))
 

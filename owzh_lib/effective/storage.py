@@ -27,6 +27,21 @@ _CELLS = ("y", "x")
 _CORNERS = ("fine_y", "fine_x")
 _ALONG = {"x0": "edge_y", "x1": "edge_y", "y0": "edge_x", "y1": "edge_x"}
 
+# The long name and the unit, by a variable's name or its first word. The units are the user's own.
+_MEANINGS = {
+    "a": ("entry of the matrix a", "1/[density]"),
+    "K": ("bulk modulus", "[density] [length]^2/[time]^2"),
+    "damping": ("damping rate", "1/[time]"),
+    "velocity": ("velocity", "[length]/[time]"),
+    "density": ("density", "[density]"),
+    "x": ("centre of a coarse cell along x", "[length]"),
+    "y": ("centre of a coarse cell along y", "[length]"),
+    "fine": ("corner of a pixel", "[length]"),
+    "moved": ("corner of a pixel on the coarse grid", "[length]"),
+    "impedance": ("integral of sqrt(a/K) along a pixel", "[time]/[density]"),
+    "beyond": ("a_xx, a_xy, a_yy, K and damping outside the side", "as those variables"),
+}
+
 
 def write(path: str | os.PathLike[str], averaged: Averaged) -> None:
     fine = averaged.fine
@@ -50,7 +65,9 @@ def write(path: str | os.PathLike[str], averaged: Averaged) -> None:
             for axis, size in zip(axes, values.shape, strict=True):
                 if axis not in file.dimensions:
                     file.createDimension(axis, size)
-            file.createVariable(name, "d", axes)[:] = values
+            variable = file.createVariable(name, "d", axes)
+            variable[:] = values
+            variable.long_name, variable.units = _MEANINGS[name.split("_")[0]]
 
 
 def _variables(averaged: Averaged) -> dict[str, tuple[tuple[str, ...], Array]]:
@@ -117,8 +134,14 @@ def _content(path: Path, name: str) -> bytes:
     if path.exists() and not path.is_file():
         raise ValueError(f"{name} is not a file")
     with path.open("rb") as stream:
-        if stream.read(3) != b"CDF":
-            raise ValueError(_foreign(name))
+        start = stream.read(4)
+    if start == b"\x89HDF":
+        raise ValueError(
+            f"{name} is netCDF-4 or HDF5, and a saved medium is classic netCDF. If it is a copy of "
+            'one, copy it back: xarray.open_dataset(old).to_netcdf(new, format="NETCDF3_64BIT")'
+        )
+    if not start.startswith(b"CDF"):
+        raise ValueError(_foreign(name))
     if (size := path.stat().st_size) > limits.MAX_ARRAY_BYTES:
         raise ValueError(
             f"{name} holds {size:,} bytes, past the limit of {limits.MAX_ARRAY_BYTES:,} "

@@ -70,6 +70,8 @@ def test_xarray_opens_it_with_its_axes_named(path):
     with xarray.open_dataset(path) as file:
         assert file.velocity.dims == ("y", "x") and file.moved_x.dims == ("fine_y", "fine_x")
         assert np.array_equal(file.density, saved.density) and file.format_version == 1
+        assert all(one.long_name and one.units for one in file.variables.values())
+        assert file.velocity.units == "[length]/[time]"
         assert file.x[0] == pytest.approx(100 + saved.spacing[0] / 2)
     assert np.array_equal(ow.read_grid(path, key="velocity"), saved.velocity)
 
@@ -135,3 +137,27 @@ def test_a_mesh_of_the_users_own_is_refused_before_anything_is_written(tmp_path)
     with pytest.raises(ValueError, match="cells and extent"):
         upscaled.save(tmp_path / "medium.nc")
     assert not os.listdir(tmp_path)
+
+
+def test_a_copy_in_netcdf_4_is_told_the_way_back(path, tmp_path):
+    old, new = tmp_path / "four.nc", tmp_path / "back.nc"
+    xarray.load_dataset(path).to_netcdf(old, engine="h5netcdf")
+    with pytest.raises(ValueError, match="netCDF-4") as refusal:
+        ow.load_medium(old)
+    exec(
+        str(refusal.value).partition("copy it back: ")[2],
+        {"xarray": xarray, "old": old, "new": new},
+    )
+    assert np.array_equal(ow.load_medium(new).record(*SHOT), ow.load_medium(path).record(*SHOT))
+
+
+@pytest.mark.parametrize("spread, within", [(0, 1e-9), (1, 0.05)])
+def test_initial_data_give_the_same_wave_but_for_the_pixels_masses(tmp_path, spread, within):
+    a, K = np.exp(np.random.default_rng(0).uniform(-1, 1, (2, 64, 64)) * spread)
+    saved = ow.effective_medium(ow.Medium(a, K), 32)
+    saved.save(tmp_path / "medium.nc")
+    run = None, [0.3, 0.6], lambda x, y: np.exp(-(x**2 + y**2) / 0.04)
+    waves = [
+        one.solve(*run, check=False) for one in (saved, ow.load_medium(tmp_path / "medium.nc"))
+    ]
+    assert ow.relative_errors(*waves).l2 < within
