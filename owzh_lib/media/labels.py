@@ -33,7 +33,7 @@ def require_one_layout(given: Mapping[str, Any], kept: Mapping[str, Any]) -> Non
         if np.shape(kept[plain]) == given[name].shape and kept[plain].min() < kept[plain].max():
             raise ValueError(
                 f"{name} is turned or sorted by its labels, but {plain} has the same shape and no "
-                "labels, so the two may not match. Label both, or give both as plain arrays [iy, ix]"
+                "labels, so they may not match. Label both, or give both as plain arrays [iy, ix]"
             )
 
 

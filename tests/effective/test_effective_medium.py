@@ -218,5 +218,5 @@ def test_arrays_that_share_no_grid_are_named():
 
 def test_a_long_log_gives_backuss_tensor():
     a = np.tile([[1.0], [3.0]], (50_000, 1))
-    effective = ow.effective_medium(ow.Medium(a), (1, 20), (0, 1, 0, 100))
+    effective = ow.effective_medium(ow.Medium(a), (1, 20), (0, 1, 0, 100), "neumann")
     assert effective.a[:, 10, 0] == pytest.approx([2, 0, 1.5], abs=1e-3)

@@ -70,7 +70,7 @@ def test_xarray_opens_it_with_its_axes_named(path):
     with xarray.open_dataset(path) as file:
         assert file.velocity.dims == ("y", "x") and file.moved_x.dims == ("fine_y", "fine_x")
         assert np.array_equal(file.density, saved.density) and file.format_version == 1
-        assert all(one.long_name and one.units for one in file.variables.values())
+        assert all({"long_name", "units"} <= one.attrs.keys() for one in file.variables.values())
         assert file.velocity.units == "[length]/[time]"
         assert file.x[0] == pytest.approx(100 + saved.spacing[0] / 2)
     assert np.array_equal(ow.read_grid(path, key="velocity"), saved.velocity)

@@ -75,4 +75,4 @@ def test_a_plain_array_is_refused_beside_one_of_its_shape_that_labels_move(label
 def test_a_plain_array_that_cannot_be_mistaken_is_taken():
     turned = xr.DataArray(GRID.T, dims=("x", "z"))
     for a, K in [(turned, GRID), (turned.T, GRID), (turned, np.ones((3, 2)))]:
-        assert np.array_equal(ow.Problem(ow.Medium(a, K), (3, 2)).a[0, :6], GRID.ravel())
+        assert np.array_equal(ow.Problem(ow.Medium(a, K), 6).a[0, :6], GRID[0].repeat(2))

@@ -77,7 +77,8 @@ def test_a_huge_damping_needs_no_tiny_step(where, cause, monkeypatch):
     rates[where] = 1e4
     problem = ow.Problem(ow.Medium(1, damping=rates), 32)
     sources = {"steady": ow.Source(1.0), "point": ow.sources.point((0, 0), ow.sources.ricker(1))}
-    run = sources.get(cause), [1.5], None, mode if cause == "v0" else None
+    v0 = mode(*problem.nodes.T) * (problem.nodes[:, 1] - 0.25)  # no jump at the part's edge
+    run = sources.get(cause), [1.5], None, v0 if cause == "v0" else None
     truth = problem.solve(*run, dt=1e-4, check=False).field()
     monkeypatch.setattr(ow.limits, "MAX_STEPS", 2000 if rates.all() else 125)
     assert distance(problem.solve(*run, check=False).field(), truth) < 0.02
