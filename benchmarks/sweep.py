@@ -1,4 +1,4 @@
-"""Ordinary media, sides and causes of waves, drawn at random, with each cheap answer's true error.
+"""Media, sides and causes of waves, drawn at random, with each answer's true error.
 
 Run this file with a range of seeds, as in ``python sweep.py 100 140``, to print the counts.
 """
@@ -16,12 +16,14 @@ import owzh_lib as ow
 PIXELS = 64
 END = 2.5
 Y, X = (np.mgrid[:PIXELS, :PIXELS] + 0.5) / PIXELS * 2 - 1
-FAMILIES = ["mild", "log-normal", "beds", "tiles", "hard tiles", "stiff discs", "soft discs"]
-FAMILIES += ["dense discs", "bubbles", "cracks"]
+ROUGH = ["mild", "log-normal", "beds", "tiles", "hard tiles", "stiff discs", "soft discs"]
+ROUGH += ["dense discs", "bubbles", "cracks"]
+BLOCKY = ["sheets", "shell", "step", "shallow source", "unfit array", "thin function"]
+FAMILIES = ROUGH + BLOCKY
 SIDES = ["dirichlet", "neumann", "absorbing"]
 
 
-def medium_of(family, rng):
+def rough_medium(family, rng):
     centres = rng.uniform(-0.9, 0.9, (12, 2, 1, 1))
     in_disc = (np.hypot(X - centres[:, 0], Y - centres[:, 1]) < rng.uniform(0.06, 0.16)).any(axis=0)
     if family == "mild":
@@ -43,55 +45,95 @@ def medium_of(family, rng):
     return ow.Medium(np.where(in_disc, a, 1), np.where(in_disc, K, 1))
 
 
-def causes_of(rng):
+def blocky_medium(family, centre, rng):
+    """A second material, 3 to 1000 times heavier or lighter, around a source at `centre`."""
+    density = np.exp(rng.uniform(np.log(3), np.log(1000))) ** rng.choice([-1, 1])
+    speed = rng.uniform(0.7, 1.4)
+    x0, y0 = centre
+    pixel = 2 / PIXELS
+    if family == "shell":
+        radius = np.maximum(np.abs(X - x0), np.abs(Y - y0)) / pixel - rng.uniform(1.5, 10)
+        is_second = (radius > 0) & (radius < rng.integers(1, 3))
+    elif family == "step":
+        is_second = Y + rng.choice([0, rng.uniform(-0.5, 0.5)]) * X > rng.uniform(0.45, 0.8)
+    elif family == "shallow source":
+        is_second = y0 + rng.uniform(1, 8) * pixel < Y
+    else:
+        # One to three sheets of one row each, across all or most of the width.
+        rows = {"sheets": PIXELS, "unfit array": rng.integers(40, 60), "thin function": 4 * PIXELS}
+        is_second = np.zeros((rows[family], 8), bool)
+        for row in rng.integers(rows[family], size=rng.integers(1, 4)):
+            is_second[row, rng.integers(3) :] = True
+    c, rho = np.where(is_second, speed, 1), np.where(is_second, density, 1)
+    if family == "thin function":
+        return ow.Medium.from_velocity(partial(look_up, c), partial(look_up, rho))
+    return ow.Medium.from_velocity(c, rho)
+
+
+def look_up(values, x, y):
+    rows, columns = values.shape
+    return values[((y + 1) / 2 * rows).astype(int), ((x + 1) / 2 * columns).astype(int)]
+
+
+def causes_of(centre, rng):
     """Each is the source, the initial data by name, and the frequency that a user would quote."""
     f0 = np.exp(rng.uniform(np.log(0.4), np.log(1.8)))
     width = np.exp(rng.uniform(np.log(0.08), np.log(0.35)))
-    x0, y0 = rng.uniform(-0.4, 0.4, 2)
+    x0, y0 = centre
 
     def bump(x, y):
         return np.exp(-((x - x0) ** 2 + (y - y0) ** 2) / (2 * width**2)) * (1 - x**2) * (1 - y**2)
 
     return {
         "steady": (ow.sources.constant(), {}, 1 / (2 * END)),
-        "Gaussian": (ow.sources.gaussian((x0, y0), width, ow.sources.ricker(f0)), {}, f0),
-        "point": (ow.sources.point((x0, y0), ow.sources.ricker(f0)), {}, f0),
+        "Gaussian": (ow.sources.gaussian(centre, width, ow.sources.ricker(f0)), {}, f0),
+        "point": (ow.sources.point(centre, ow.sources.ricker(f0)), {}, f0),
         "initial": (None, {str(rng.choice(["u0", "v0"])): bump}, 0.2 / width),
     }
 
 
 class Case(NamedTuple):
     solver: str
+    cause: str
     answer: object  # a function that solves, and so may warn
-    error: float  # against what the solver imitates
-    true_error: float
+    error: float  # against the true wave
+    doubt: float  # how far the true wave moves on its last refinement
 
 
-def cases_of(seed):
+def references_of(family, medium, sides, finer):
+    """A solver for the true wave, on pixels that are cut `finer` times each way."""
+    if family in ROUGH:  # both schemes, with a coarse cell to each refined pixel
+        count = finer * PIXELS // 2
+        return ow.effective_medium(medium, count, boundary=sides, pixels=count)
+    rows = max(medium.pixels[1] * finer, 4 * PIXELS * (family == "thin function"))
+    return ow.Problem(medium, (finer * PIXELS, max(rows, finer * 40)), boundary=sides)
+
+
+def cases_of(seed, with_doubt=False):
     """One medium, with its family and its sides in turn; four causes; five solvers."""
     rng = np.random.default_rng(seed)
-    family, sides = FAMILIES[seed % 10], SIDES[seed % 3]
-    medium = medium_of(family, rng)
+    family, sides = FAMILIES[seed % len(FAMILIES)], SIDES[seed % 3]
+    centre = rng.uniform(-0.4, 0.4, 2)
+    medium = rough_medium(family, rng) if family in ROUGH else blocky_medium(family, centre, rng)
     problem = ow.Problem(medium, PIXELS, boundary=sides)
     cells = int(rng.choice([16, 24, 32]))
+    pixels = (PIXELS, medium.pixels[1]) if family == "unfit array" else PIXELS
+    causes = causes_of(centre, rng)
+    _, _, frequency = causes[rng.choice(list(causes))]
     solvers = {
         "spline": ow.homogenize(problem),
+        "krylov": ow.homogenize(problem, 3, "krylov", frequency=frequency, blocks=4),
         "upscale": ow.upscale(problem, cells),
-        "effective": ow.effective_medium(medium, cells, boundary=sides, pixels=PIXELS),
+        "effective": ow.effective_medium(medium, cells, boundary=sides, pixels=pixels),
+        "fine": problem,
     }
-    causes = causes_of(rng)
-    tuned_for = list(causes)[seed // 10 % 4]
-    solvers["krylov"] = ow.homogenize(
-        problem, 3, "krylov", frequency=causes[tuned_for][2], blocks=4
-    )
-
-    solvers["fine"] = problem
-    # The true wave: both schemes on refined pixels, with a coarse cell to each refined pixel.
-    finest = ow.effective_medium(medium, 2 * PIXELS, boundary=sides, pixels=2 * PIXELS)
+    references = [references_of(family, medium, sides, n) for n in ([4, 8] if with_doubt else [4])]
 
     times = np.linspace(0, END, 51)
     points = rng.uniform(-0.85, 0.85, (20, 2))
-    for source, start, _ in causes.values():
+    if family == "shallow source":
+        points[:, 1] = centre[1]
+    for cause, (source, start, _) in causes.items():
         wants_traces = rng.random() < 0.5
 
         def answer(solver, check, source=source, start=start, wants_traces=wants_traces):
@@ -99,12 +141,11 @@ def cases_of(seed):
                 return solver.record(source, times, points, **start, check=check)
             return solver.solve(source, [END], **start, check=check).at(problem.nodes)
 
-        on_the_mesh, truth = answer(problem, False), answer(finest, False)
+        truths = [answer(reference, False) for reference in references]
+        doubt = distance(truths[0], truths[-1])
         for name, solver in solvers.items():
-            found = answer(solver, False)
-            aim = truth if name in ("effective", "fine") else on_the_mesh
-            errors = distance(found, aim), distance(found, truth)
-            yield Case(name, partial(answer, solver, True), *errors)
+            error = distance(answer(solver, False), truths[-1])
+            yield Case(name, cause, partial(answer, solver, True), error, doubt)
 
 
 def warnings_of(case):
@@ -116,25 +157,25 @@ def warnings_of(case):
 
 
 def counts(cases):
-    """Of the errors over 20 %, and of those under 5 %: how many warn, and how many there are.
-
-    A large error must draw the solver's own warning, and not just one about its mesh. A small one
-    is small against the true wave too, and must draw none.
-    """
+    """Of the errors over 20 %, and of those under 5 %: how many warn, and how many there are."""
     found = np.zeros((2, 2), int)
     for case in cases:
-        if case.error > 0.2:
-            words = "the fine mesh" if case.solver == "fine" else "to judge by"
-            found[0] += any(words in text for text in warnings_of(case)), 1
-        elif max(case.error, case.true_error) < 0.05:
-            found[1] += bool(warnings_of(case)), 1
+        if not 0.05 <= case.error <= 0.2:
+            found[int(case.error < 0.05)] += bool(warnings_of(case)), 1
     return found
 
 
 if __name__ == "__main__":
-    totals = {}
+    totals, doubts = {}, []
     for seed in range(*map(int, sys.argv[1:])):
-        for case in cases_of(seed):
-            totals[case.solver] = totals.get(case.solver, 0) + counts([case])
+        for case in cases_of(seed, with_doubt=True):
+            found = counts([case])
+            doubts.append(case.doubt)
+            for group in (case.solver, FAMILIES[seed % len(FAMILIES)], "all"):
+                totals[group] = totals.get(group, 0) + found
     for name, (large, small) in totals.items():
-        print("{:10} over 20 %: {} of {} warn; under 5 %: {} of {}".format(name, *large, *small))
+        print("{:15} over 20 %: {} of {} warn; under 5 %: {} of {}".format(name, *large, *small))
+    median, most = np.quantile(doubts, [0.5, 0.9])
+    print(
+        f"the last refinement moved half of the references by {median:.1%}, a tenth by {most:.1%}"
+    )

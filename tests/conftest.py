@@ -38,7 +38,10 @@ def small():
 def any_resolution():
     """For tests that measure errors themselves, on meshes and models that may be far too coarse."""
     warnings.filterwarnings("ignore", "the fine mesh is too coarse")
-    warnings.filterwarnings("ignore", "(?s).*to judge by a (richer|poorer) model")
+    warnings.filterwarnings(
+        "ignore", "(?s).*to judge by (a richer model|a poorer model|its pixels)"
+    )
+    warnings.filterwarnings("ignore", ".*cells on which it is sampled")
     warnings.filterwarnings("ignore", "the coarse cells cannot hold")
 
 

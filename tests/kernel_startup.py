@@ -35,4 +35,5 @@ def _thin_out_sliders():
 _thin_out_sliders()
 
 # To trim a figure's margins, the kernel would lay it out a second time.
-get_ipython().run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
+if shell := get_ipython():
+    shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")

@@ -1,6 +1,7 @@
 """The checks of accuracy. A solver calls them unless ``check=False``, and they only ever warn.
 
-- `mesh.py` foresees the errors of a fine mesh, from its dispersion and its excess of stiffness.
+- `mesh.py` estimates the errors of a fine mesh: its dispersion, its excess of stiffness, and what
+  its samples lose of the medium.
 - `excitation.py` asks whether the nodes and the time steps see the source and the initial data.
 - `model.py` and `grid.py` compare a coarse answer with a poorer and a richer one.
 
@@ -8,17 +9,31 @@ The solvers import this folder, so here their classes are named in annotations a
 """
 
 from .bounds import excess_stiffness
-from .excitation import check_motion, check_receivers
-from .grid import GridChecks
-from .mesh import check_mesh, excess_stiffness_of
+from .comparison import some_times
+from .cures import use, with_cells
+from .excitation import check_receivers
+from .grid import GridChecks, Shot
+from .mesh import (
+    check_dispersion,
+    check_mesh,
+    check_tensor,
+    cure_for_stiffness,
+    excess_stiffness_of,
+)
 from .model import ModelChecks
 
 __all__ = [
     "GridChecks",
     "ModelChecks",
+    "Shot",
+    "check_dispersion",
     "check_mesh",
-    "check_motion",
     "check_receivers",
+    "check_tensor",
+    "cure_for_stiffness",
     "excess_stiffness",
     "excess_stiffness_of",
+    "some_times",
+    "use",
+    "with_cells",
 ]

@@ -32,11 +32,11 @@ class Comparison(ABC, Generic[Solver]):
 
     @cached_property
     def _poorer(self) -> Solver | None:
-        return _within_limits(self.build_poorer)
+        return within_limits(self.build_poorer)
 
     @cached_property
     def _richer(self) -> Solver | None:
-        return _within_limits(self.build_richer)
+        return within_limits(self.build_richer)
 
     def suspected_error(
         self,
@@ -48,7 +48,7 @@ class Comparison(ABC, Generic[Solver]):
         """The error, and words for it. It is 0 if the poorer model is within the `tolerance`."""
 
         def ask(other: Solver | None) -> Array | None:
-            return None if other is None else _within_limits(partial(answer_of, other))
+            return None if other is None else within_limits(partial(answer_of, other))
 
         worse = ask(self._poorer)
         if worse is not None and distance(worse, answer) <= tolerance:
@@ -77,12 +77,25 @@ class Comparison(ABC, Generic[Solver]):
         return distance(answer, reference)
 
 
-def _within_limits(compute: Callable[[], Result]) -> Result | None:
+def within_limits(compute: Callable[[], Result]) -> Result | None:
     """A check that would pass a limit of size must not cost the user the answer."""
     try:
         return compute()
     except ValueError:
         return None
+
+
+def ends_before_arrival(
+    error: float, traces: Array, end: float, crossing_time: float, record: Callable[[Array], Array]
+) -> bool:
+    """Whether a large `error` is that of traces which are nothing beside what they will hear later.
+
+    `record` gives the same traces at other times.
+    """
+    if error < 0.5 or end > 2 * crossing_time:
+        return False
+    later = within_limits(partial(record, np.linspace(end, end + 2 * crossing_time, 256)))
+    return later is not None and bool(np.abs(traces).max() < 0.01 * np.abs(later).max())
 
 
 def warn_if_lost(name: str, given: Array, projected: Array, masses: Array) -> None:

@@ -27,7 +27,7 @@ _STAYS_ZERO = (
 
 
 def check_receivers(problem: Problem, probes: Sparse) -> None:
-    if _on_dirichlet_side(probes, problem.conditions.dirichlet_nodes):
+    if on_dirichlet_side(probes, problem.conditions.dirichlet_nodes):
         warn_inaccurate(f"every receiver {_STAYS_ZERO}")
 
 
@@ -58,7 +58,7 @@ def check_excitation(excitation: Excitation, loads: list[Load]) -> None:
 def _why_unfelt(load: Load, excitation: Excitation) -> str:
     """Why no unknown feels a load that was meant to act, or "" if one does."""
     if isinstance(load.term, PointTerm):
-        is_on_side = _on_dirichlet_side(load.vector, excitation.dirichlet_nodes)
+        is_on_side = on_dirichlet_side(load.vector, excitation.dirichlet_nodes)
         return f"the point source {_STAYS_ZERO}" if is_on_side else ""
     may_be_zero = load.term.signal.scale == 0 or isinstance(load.term, Approximation)
     if may_be_zero or excitation.initial or load.vector.any():
@@ -69,7 +69,7 @@ def _why_unfelt(load: Load, excitation: Excitation) -> str:
     )
 
 
-def _on_dirichlet_side(probes: Sparse, dirichlet_nodes: Indices) -> bool:
+def on_dirichlet_side(probes: Sparse, dirichlet_nodes: Indices) -> bool:
     touched = probes.indices[np.abs(probes.data) > 1e-6]
     # The nodes are sorted, so a search is quicker than np.isin.
     before = dirichlet_nodes.searchsorted(touched)

@@ -1,28 +1,31 @@
-"""The checks of an effective medium: the same wave on half the cells a side, and on twice."""
+"""The checks of an effective medium: the same wave on half the cells a side, and on twice.
+
+Beside a strong step, the wave on the pixels is asked too.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from operator import methodcaller
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._types import Array, Initial
 from .._warnings import warn_inaccurate
 from ..method.excitation import Excitation
-from ..sources.source import Source
-from . import comparison
-from .excitation import check_excitation
+from ..sources.source import Source, terms_of
+from ..sources.terms import PointTerm
+from . import comparison, cures
+from .excitation import check_excitation, on_dirichlet_side
 from .resolution import GOOD_ENOUGH
 from .separation import separated_loads
+from .steps import Steps
 
 if TYPE_CHECKING:
     from ..effective.fine import FineMedium
     from ..effective.pullback import Pullback
     from ..effective.result import Upscaled
-    from ..method.solution import Solution
+    from ..method.problem import Problem
 
 # The distance from the grid of half the cells that clears an answer. At second order that grid
 # has four times the error.
@@ -31,25 +34,46 @@ _SEEN = 0.75  # of the error, from the grid of twice the cells, which still has 
 _POINTS = 4000
 
 
+class Shot(NamedTuple):
+    """The arguments of `record`. If it is a field that is checked, the points are a sample."""
+
+    source: Source | None
+    times: Array
+    points: Array
+    u0: Initial
+    v0: Initial
+    is_field: bool = False
+
+    def traces_of(self, solver: Upscaled | Problem) -> Array:
+        return solver.record(self.source, self.times, self.points, self.u0, self.v0, check=False)
+
+
 class GridChecks(comparison.Comparison["Upscaled"]):
-    """`cells` are those that the user asked for. `rebuild` makes the medium on others."""
+    """The checks of the medium on this `grid`. `rebuild` makes it on other cells."""
 
     def __init__(
         self,
+        grid: Problem,
+        back: Pullback,
         fine: FineMedium,
-        cells: tuple[int, int],
         halved: Callable[[], Upscaled | None],
         rebuild: Callable[[tuple[int, int]], Upscaled] | None,
     ) -> None:
+        self._grid = grid
+        self._back = back
         self._fine = fine
-        self._cells = cells
         self._halved = halved
         self._rebuild = rebuild
+
+        # The argument `cells`. An isotropic medium has as large cells, but other counts.
+        x0, x1, y0, y1 = fine.extent
+        width, height = grid.geometry.spans()[:, 0]
+        self._cells = max(round((x1 - x0) / width), 1), max(round((y1 - y0) / height), 1)
+        self._steps = Steps(fine, self._cells)
 
         # The points at which fields are compared fill the domain evenly, and follow no grid.
         steps = np.arange(_POINTS) + 0.5
         within = np.column_stack([steps / _POINTS, steps * 0.6180339887 % 1])
-        x0, x1, y0, y1 = fine.extent
         self.points: Array = (x0, y0) + within * (x1 - x0, y1 - y0)
 
     def build_poorer(self) -> Upscaled | None:
@@ -59,30 +83,59 @@ class GridChecks(comparison.Comparison["Upscaled"]):
         mx, my = self._cells
         return self._rebuild((2 * mx, 2 * my)) if self._rebuild else None
 
-    def check_transfer(self, fine: Excitation, initial: dict[str, Array], back: Pullback) -> None:
+    def check_transfer(self, fine: Excitation, initial: dict[str, Array]) -> None:
         """Check an excitation on the fine mesh, and what the grid keeps of its `initial` data."""
         check_excitation(fine, separated_loads(fine))
         for name, values in initial.items():
             masses = self._fine.problem.mass.diagonal()
-            comparison.warn_if_lost(name, fine.start(name), back.field(values), masses)
+            comparison.warn_if_lost(name, fine.start(name), self._back.field(values), masses)
 
-    def check_fields(self, wave: Solution, source: Source | None, u0: Initial, v0: Initial) -> None:
-        few = comparison.some_times(wave.times.size)
-        traces = wave.at(self.points)[few]
-        self.check_traces(traces, source, wave.times[few], self.points, u0, v0)
+    def check(self, traces: Array, shot: Shot, excitation: Excitation) -> None:
+        """Warn if the traces of this shot are off. `excitation` is what the grid was given."""
+        grid = self._grid
+        probes = grid.geometry.probes(self._back.to_grid(shot.points))
+        if on_dirichlet_side(probes, grid.conditions.dirichlet_nodes):
+            return  # they hold only round-off, and the mesh's check has said why
 
-    def check_traces(self, traces: Array, *arguments: Any) -> None:
-        """Warn if the other grids' `record`, with these arguments, is far from these traces."""
-        record = methodcaller("record", *arguments, check=False)
-        error, words = self.suspected_error(traces, record, _TOLERANCE)
+        error, message = self._beside_a_step(traces, shot, excitation)
+        if error <= _SEEN * comparison.TOO_LARGE:
+            error, words = self.suspected_error(traces, shot.traces_of, _TOLERANCE)
+            message = f"{words}. {self._cure(error)}"
         if error <= _SEEN * comparison.TOO_LARGE:
             return
+
+        def later(times: Array) -> Array:
+            return grid.integrate(excitation.at(times), probes, 0.99 * grid.stable_step, quick=True)
+
+        span = excitation.end, grid.crossing_time
+        if shot.is_field or not comparison.ends_before_arrival(error, traces, *span, later):
+            mx, my = self._cells
+            warn_inaccurate(f"the answer on {mx} × {my} cells {message}")
+
+    def error_estimate(self, traces: Array, shot: Shot, excitation: Excitation) -> float:
+        """The distance from the finer grid, with a warning if that is blind to the error."""
+        error, message = self._beside_a_step(traces, shot, excitation)
+        if error > _SEEN * comparison.TOO_LARGE:
+            warn_inaccurate(f"whatever the estimate, the answer {message}")
+        return self.distance_from_best(traces, shot.traces_of, excitation.end)
+
+    def _beside_a_step(self, traces: Array, shot: Shot, run: Excitation) -> tuple[float, str]:
+        sources = [term.position for term in terms_of(shot.source) if isinstance(term, PointTerm)]
+        points = np.reshape(sources if shot.is_field else [*sources, *shot.points], (-1, 2))
+        dt = self._grid.stable_step
+        return self._steps.suspected_error(traces, shot.traces_of, points, run, dt)
+
+    def _cure(self, error: float) -> str:
+        """More cells, up to the pixels' own. If it has nearly as many, more pixels too."""
         # The error falls like the square of the cells' size, once the grid holds the wave at all.
-        finer = np.sqrt(error / GOOD_ENOUGH)
-        mx, my = self._cells
-        wanted = tuple(count if count == 1 else math.ceil(finer * count) for count in (mx, my))
+        counts = np.array(self._cells)
+        has_walls = self._grid.conditions.has("neumann").all(axis=1)
+        is_duct = has_walls & (counts == 1) & (counts.max() > 1)
+        wanted = np.where(is_duct, 1, counts * np.sqrt(min(error, 1) / GOOD_ENOUGH))
+
         advice = self._fine.advice
-        warn_inaccurate(
-            f"the answer on {mx} × {my} cells {words}. Give {advice.call} more of them, "
-            f"cells={wanted} or so, or use {advice.otherwise}"
-        )
+        pixels = self._fine.cells or self._fine.problem.geometry.equivalent_cells()
+        at_most = np.maximum(np.minimum(wanted, pixels), counts)
+        if (at_most / counts)[~is_duct].min() >= 1.3:
+            return cures.use(cures.with_cells(advice.more_cells, at_most))
+        return cures.use(cures.with_cells(advice.more_pixels, wanted, pixels))

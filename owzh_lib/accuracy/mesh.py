@@ -1,26 +1,28 @@
-"""What a fine mesh gets wrong for a given wave. All of it is foreseen, with no time step taken."""
+"""What a fine mesh gets wrong for a given wave. It is estimated with no second solve."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy.linalg import eigh
 
-from .._types import Sparse
+from .._types import Array, Sparse
 from .._warnings import warn_inaccurate
 from ..method.excitation import Excitation
 from ..sources.terms import Load
-from . import bounds
-from .excitation import check_excitation, check_receivers, warn_if_stepped_over
+from . import bounds, cures
+from .excitation import check_excitation, check_motion, check_receivers, warn_if_stepped_over
 from .resolution import Resolution
+from .sampling import check_sampling
 from .separation import impulses, separated_loads
-from .travel_times import TravelTimes
+from .steps import largest_steps
 
 if TYPE_CHECKING:
     from ..method.problem import Problem
 
 _BINS = 256
-_IF_STIFF = "Use effective_medium, which removes this error, or a Problem with more cells"
+_HOLE = 200  # the step in a from which an effective medium may be worse than its pixels
 
 
 def check_mesh(
@@ -28,14 +30,14 @@ def check_mesh(
     excitation: Excitation,
     probes: Sparse | None,
     dt: float,
+    answer: Array,
     *,
     dispersion: bool = True,
-    if_stiff: str | None = _IF_STIFF,
 ) -> None:
-    """Warn of each fault of this mesh. dt = 0 stands for a solution that is exact in time.
+    """Warn of each fault of this mesh. `answer` holds the traces at `probes`, or else the fields.
 
-    `dispersion` asks whether the cells resolve the wave. `if_stiff` is the remedy for a medium that
-    the mesh makes too stiff, or None if that is not to be mentioned.
+    dt = 0 stands for a solution that is exact in time. `dispersion` asks whether the cells resolve
+    the wave.
     """
     if probes is not None:
         check_receivers(problem, probes)
@@ -43,29 +45,74 @@ def check_mesh(
     check_excitation(excitation, loads)
     if dt:
         warn_if_stepped_over(excitation, loads, dt)
+        check_motion(problem, excitation, dt, answer)
+    if excitation.end == 0:
+        return
 
     excess = problem.once(excess_stiffness_of)
-    if excitation.end > 0 and (dispersion or excess > 0):
-        receivers = np.empty(0, int)
-        if dispersion and probes is not None:
-            receivers = np.unique(probes.indices[probes.data > 0.1])
-        resolution = Resolution(problem.once(_travel_times), excess, excitation, dt, receivers)
-        packets = resolution.packets(loads)
+    is_stiff = False
+    if dispersion or excess > 0:
+        resolution = Resolution(problem, excitation, loads, dt, excess, probes, answer)
         if dispersion:
-            resolution.warn_if_coarse(packets)
-        if if_stiff:
-            resolution.warn_if_stiff(packets, if_stiff)
+            resolution.warn_if_coarse()
+        is_stiff = resolution.warn_if_stiff(lambda: problem.once(cure_for_stiffness))
+    if problem.sampling and problem.sampling.transects and not is_stiff:  # one such doubt will do
+        velocity = problem.geometry.sides.max() / problem.crossing_time
+        wavenumber = _main_frequency(problem, excitation) / velocity
+        way = velocity * excitation.end / 2  # on average, a wave has set out at half time
+        check_sampling(problem.sampling, 2 / wavenumber, way)
 
     # Between two rigid walls the wave is a plane one, which truly leaves a step behind.
     conditions = problem.conditions
     is_open = conditions.has("absorbing").any(axis=1).all()
     is_floating = conditions.dirichlet_nodes.size == 0 and not problem.pml
     if is_open and is_floating and excitation.end >= problem.crossing_time:
-        _warn_of_offset(problem, excitation, loads)
+        _warn_of_offset(problem, excitation, loads, can_be_matched=bool(dt and problem.cells))
 
 
-def _travel_times(problem: Problem) -> TravelTimes:
-    return TravelTimes(problem.conditions, problem.material)
+def check_dispersion(problem: Problem, excitation: Excitation, dt: float) -> None:
+    """Warn if the cells would not resolve this wave, which need not have been solved for."""
+    Resolution(problem, excitation, separated_loads(excitation), dt).warn_if_coarse()
+
+
+def check_tensor(problem: Problem, upper: Array, lower: Array) -> None:
+    """Warn if the two bounds on a periodic medium's a* are far apart, or the samples are off."""
+    assert problem.sampling
+    counts, _, pixels, _, cure = problem.sampling
+    check_sampling(problem.sampling, problem.geometry.sides.min(), way=np.inf)
+    ratios, directions = eigh(upper, lower)
+    if ratios[-1] > 1.2:
+        worst = directions[:, -1] / np.linalg.norm(directions[:, -1])
+        warn_inaccurate(
+            f"the mesh is too coarse for the medium. In the worst direction it gives a* = "
+            f"{worst @ upper @ worst:.3g}, but that is only an upper bound, and the lower one is "
+            f"{worst @ lower @ worst:.3g}. Their geometric mean is a better guess. "
+            + cures.use(cures.with_cells(cure, np.multiply(counts, 2), pixels))
+        )
+
+
+def _main_frequency(problem: Problem, excitation: Excitation) -> float:
+    """The highest of the source's ω and the initial data's, from Rayleigh's quotient."""
+    squares = [excitation.frequency() ** 2, (np.pi / excitation.end) ** 2]
+    for u in map(excitation.start, excitation.initial):
+        if u.any():
+            squares.append(u @ problem.stiffness @ u / (u @ problem.mass @ u))
+    return float(np.sqrt(max(squares)))
+
+
+def cure_for_stiffness(problem: Problem) -> str:
+    if problem.inherited:
+        return problem.inherited.if_stiff()
+    assert problem.sampling
+    counts, _, pixels, _, cure = problem.sampling
+    finer = cures.with_cells(cure, np.multiply(counts, 2), pixels)
+
+    # An effective medium removes the error of a scalar a, but for that of holes and rigid grains.
+    xx, xy, yy = problem.material.a.reshape(3, 2, *counts[::-1])[:, 0]
+    if xy.any() or (xx != yy).any() or largest_steps(xx).max() > _HOLE:
+        return cures.use(finer)
+    effective = cures.with_cells("effective_medium with cells={} and pixels={}", counts, pixels)
+    return cures.use(effective, finer)
 
 
 def excess_stiffness_of(problem: Problem) -> float:
@@ -79,7 +126,9 @@ def excess_stiffness_of(problem: Problem) -> float:
     return bounds.excess_stiffness(a, problem.geometry.sides / (nx, ny))
 
 
-def _warn_of_offset(problem: Problem, excitation: Excitation, loads: list[Load]) -> None:
+def _warn_of_offset(
+    problem: Problem, excitation: Excitation, loads: list[Load], can_be_matched: bool
+) -> None:
     """Warn if a pulse will leave u at a false level, as it can when no side keeps u at 0.
 
     Sum M u″ + C u′ + A u = b over all nodes. The term in A drops out, so ΣM u′ + ΣC u gains just
@@ -100,8 +149,9 @@ def _warn_of_offset(problem: Problem, excitation: Excitation, loads: list[Load])
         gross += np.abs(momenta).sum()
     if abs(net) > 0.1 * gross:
         level = net / problem.damping.sum()
+        balanced = "a source or a v0 whose integral is zero, such as sources.ricker"
         warn_inaccurate(
             f"the pulse does not add up to zero, so between absorbing sides u will settle at "
-            f"{level:.3g}, where in open space it would fade. Use a source or a v0 whose "
-            'integral is zero, such as sources.ricker, or boundary="matched"'
+            f"{level:.3g}, where in open space it would fade. "
+            + cures.use(balanced, 'boundary="matched"' if can_be_matched else "")
         )

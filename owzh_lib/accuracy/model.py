@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
+from .. import limits
 from .._types import Array, Indices, Matrix, Sparse
 from .._warnings import warn_inaccurate
 from ..mesh.geometry import scattered
 from ..method.excitation import Excitation
 from ..method.splines import bsplines
-from ..sources.terms import PointTerm
-from . import comparison
+from . import comparison, cures
 from .excitation import warn_if_still
 from .mesh import check_mesh
 
@@ -47,9 +47,6 @@ class ModelChecks(comparison.Comparison["Modes"]):
         self, q: Array, excitation: Excitation, probes: Sparse | None, dt: float | None
     ) -> None:
         """Warn if the amplitudes `q` are off: in their traces at `probes`, or else in the field."""
-        self._check_inputs(excitation, probes)
-        warn_if_still(excitation, q)
-
         times: Indices | slice = slice(None)
         if probes is None:
             times = comparison.some_times(excitation.times.size)
@@ -58,19 +55,27 @@ class ModelChecks(comparison.Comparison["Modes"]):
             return self._values(modes, modes.amplitudes(excitation)[times], probes)
 
         answer = self._values(self._modes, q[times], probes)
+        self._check_inputs(excitation, probes, answer)
+        warn_if_still(excitation, q)
         error, words = self.suspected_error(answer, answer_of, _TOLERANCE, self._is_affordable())
         if error <= comparison.TOO_LARGE:
             return
-        remedy = self._remedy(excitation)
+
+        def record(times: Array) -> Array:
+            return self._values(self._modes, self._modes.amplitudes(excitation.at(times)), probes)
+
+        span = excitation.end, self._problem.crossing_time
+        if probes is not None and comparison.ends_before_arrival(error, answer, *span, record):
+            return
+        cure = self._cure(excitation)
         if dt is not None:  # the time step may be more to blame than the space
             step_error = comparison.distance(answer, answer_of(self._modes))
             if step_error > error / 2:
-                remedy = 'Use a smaller dt, or scheme="exact"'
-        warn_inaccurate(f"the coarse model's answer {words}. {remedy}")
+                cure = cures.use(f"dt={dt / 10:.2g}", 'scheme="exact" with dt=None')
+        warn_inaccurate(f"the coarse model's answer {words}. {cure}")
 
     def error_estimate(self, excitation: Excitation, probes: Sparse | None) -> float:
         """The error of the traces at `probes`, or else of the last field."""
-        self._check_inputs(excitation, probes)
 
         def answer_of(modes: Modes) -> Array:
             q = modes.amplitudes(excitation)
@@ -79,11 +84,13 @@ class ModelChecks(comparison.Comparison["Modes"]):
             # With these weights, the plain norm of a field is that of L².
             return np.sqrt(self._problem.geometry.weights) * modes.field(q[-1])
 
-        return self.distance_from_best(answer_of(self._modes), answer_of, excitation.end)
+        answer = answer_of(self._modes)
+        self._check_inputs(excitation, probes, answer)
+        return self.distance_from_best(answer, answer_of, excitation.end)
 
-    def _check_inputs(self, excitation: Excitation, probes: Sparse | None) -> None:
+    def _check_inputs(self, excitation: Excitation, probes: Sparse | None, answer: Array) -> None:
         """Can the fine mesh carry this wave, and can the coarse space hold its initial data?"""
-        check_mesh(self._problem, excitation, probes, dt=0)
+        check_mesh(self._problem, excitation, probes, 0, answer)
         for name in excitation.initial:
             masses = self._problem.mass.diagonal()
             projected = self._modes.field(self._modes.ritz(excitation, name))
@@ -131,22 +138,27 @@ class ModelChecks(comparison.Comparison["Modes"]):
         unknowns = richer.size + sum(adaptation.vectors for adaptation in richer.adaptations)
         return unknowns <= (_AFFORDABLE_IF_DAMPED if self._problem.is_damped else _AFFORDABLE)
 
-    def _remedy(self, excitation: Excitation) -> str:
-        """The sentence of a warning that says what to try."""
+    def _cure(self, excitation: Excitation) -> str:
+        """A model that is adapted to the source, or the richer one, tuned to the source."""
         space = self._space
-        remedies = [f"more cells than {space.cells}" if self._is_named else "a larger basis"]
-        if space.adaptations:
-            remedies.insert(0, "adapted_to with this source and more vectors")
-        elif any(isinstance(load.term, PointTerm) for load in excitation.loads):
-            remedies.append("adapted_to(source)")
-        if self._is_named:
-            remedies.append(space.method.advice)
-        if space.method.has_blocks and (excitation.loads or excitation.general):
+        richer = _richer_space(space)
+        adapted = ""
+        if excitation.loads and not excitation.general:
+            vectors = max([60] + [one.vectors for one in richer.adaptations])
+            adapted = f"adapted_to(source, {vectors})"
+
+        larger = f'homogenize with cells={richer.cells} and method="{richer.name}"'
+        if space.method.has_blocks:
+            larger += f" and blocks={richer.blocks}"
             omega = max(np.pi / excitation.end, excitation.frequency())
             is_tuned = 1 / 1.5 < omega / space.frequency < 1.5
-            if not is_tuned:
-                remedies.append(f"frequency={omega / (2 * np.pi):.2g}")
-        return "Use " + ", or ".join(remedies)
+            if not is_tuned and (excitation.loads or excitation.general):
+                larger += f" and frequency={omega / (2 * np.pi):.2g}"
+        if not self._is_named:
+            larger = "a larger basis"
+        elif space.adaptations or richer.size > limits.MAX_UNKNOWNS:
+            larger = "the Problem itself"
+        return cures.use(adapted, larger)
 
 
 def _richer_space(space: CoarseSpace) -> CoarseSpace:

@@ -5,16 +5,25 @@ a rough medium too stiff, by a factor that `bounds` measures, so that all waves 
 predict the error from each fault as if the medium were uniform, with the slowest cells that matter.
 """
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from .. import limits
-from .._types import Array, Indices
+from .._types import Array, Indices, Sparse
 from .._warnings import warn_inaccurate
 from ..method.excitation import Excitation
 from ..sources.terms import Load, PointTerm
+from . import cures
 from .dispersion import ForcedResponse, FreeResponse, PlaneWaves, Response, WavePacket, phase_error
 from .separation import impulses, peak_node, peak_of
 from .travel_times import TravelTimes
+
+if TYPE_CHECKING:
+    from ..method.problem import Problem
 
 # Calibrated against the Green's function. A trace on the wave's front, in the worst direction, is
 # off by 0.7 to 1.2 times the error predicted for the whole field.
@@ -25,27 +34,37 @@ GOOD_ENOUGH = 0.02
 class Resolution:
     """How well a mesh carries one wave.
 
-    `excess` is the logarithm of the factor by which the medium has been made too stiff. `dt` is
-    leapfrog's step, or 0 for a solution that is exact in time. `receivers` are nodes.
+    `dt` is leapfrog's step, or 0 for a solution that is exact in time. `excess` is the logarithm of
+    the factor by which the medium has been made too stiff. With `probes`, it is their `traces` that
+    are judged, and not the last field.
     """
 
     def __init__(
         self,
-        travel: TravelTimes,
-        excess: float,
+        problem: Problem,
         excitation: Excitation,
+        loads: list[Load],
         dt: float,
-        receivers: Indices,
+        excess: float = 0.0,
+        probes: Sparse | None = None,
+        traces: Array | None = None,
     ) -> None:
-        self._geometry = excitation.geometry
-        self._travel = travel
+        self._geometry = problem.geometry
+        self._sampling = problem.sampling
+        self._travel = problem.once(TravelTimes)
         self._speed_error = np.expm1(excess / 2)  # speed goes like the root of the stiffness
         self._excitation = excitation
         self._end = excitation.end
         self._dt = dt
-        self._receivers = receivers
 
-    def packets(self, loads: list[Load]) -> list[WavePacket]:
+        self._receivers = np.empty(0, int)  # nodes
+        self._loudness = np.zeros(1)  # of all the traces, at each time
+        if probes is not None and traces is not None:
+            self._receivers = np.unique(probes.indices[probes.data > 0.1])
+            self._loudness = np.einsum("tr,tr->t", traces, traces)
+        self._packets = self._packets_of(loads)
+
+    def _packets_of(self, loads: list[Load]) -> list[WavePacket]:
         """The causes of the wave as plane waves, or none if a quick look has cleared them all."""
         # The quick look takes each load for a point, which needs no work on the whole mesh.
         pairs = [(load, self._as_point(load)) for load in loads]
@@ -66,18 +85,20 @@ class Resolution:
             packets.append(self._packet(values, FreeResponse(name, self._end), peak_of(values)))
         return packets
 
-    def warn_if_stiff(self, packets: list[WavePacket], remedy: str) -> None:
-        """Warn if the excess of stiffness puts the wave too far ahead."""
-        off = phase_error(packets, dt=0, speed_error=self._speed_error)
+    def warn_if_stiff(self, cure: Callable[[], str]) -> bool:
+        """Warn if the excess of stiffness puts the wave too far ahead, and tell if it does."""
+        off = phase_error(self._packets, dt=0, speed_error=self._speed_error)
         if off > _TOO_LARGE:
             excess = (1 + self._speed_error) ** 2 - 1
             warn_inaccurate(
                 f"the fine mesh is too coarse for the medium, and makes it about {excess:.0%} too "
-                f"stiff, so this wave may be {min(off, 1):.0%} off by t = {self._end:g}. {remedy}"
+                f"stiff, so this wave may be {min(off, 1):.0%} off by t = {self._end:g}. {cure()}"
             )
+        return off > _TOO_LARGE
 
-    def warn_if_coarse(self, packets: list[WavePacket]) -> None:
+    def warn_if_coarse(self) -> None:
         """Warn if dispersion spoils the wave, and say what mesh would do."""
+        packets = self._packets
         off = phase_error(packets, self._dt)
         if off <= _TOO_LARGE:
             return
@@ -88,13 +109,15 @@ class Resolution:
         per_wavelength = 1 / (cycles * worst.transit.max())
 
         finer = _refinement_needed(packets, self._dt)
-        remedy = f"a mesh {finer:.2g} times as fine"
+        cure = f"mesh.refined({np.ceil(np.log2(finer)):.0f})"
+        if self._geometry.size * finer**2 > limits.MAX_NODES:
+            cure = ""
         if self._geometry.cells:
             factors = np.where(worst.transit > 0, finer, 1)  # no more cells across a duct
-            nx, ny = np.ceil(factors * self._geometry.cells)
-            remedy = f"a Problem with cells=({nx:.0f}, {ny:.0f})"
-        if self._geometry.size * finer**2 > limits.MAX_NODES:
-            remedy += ", which is past limits.MAX_NODES"
+            counts = factors * self._geometry.cells
+            pixels = self._sampling.pixels if self._sampling else (1, 1)
+            cure = cures.with_cells("a Problem with cells={}", counts, pixels)
+        remedy = cures.use(cure)
         if per_wavelength < 2:
             remedy += ". Check that the extent, the medium and the times share their units"
 
@@ -103,7 +126,7 @@ class Resolution:
             f"the fine mesh is too coarse for this wave, which may be {min(off, 1):.0%} off by "
             f"t = {self._end:g}. Its frequencies around {cycles:.2g} suffer most, with "
             f"{per_wavelength:.2g} cells a wavelength in slow regions such as that at "
-            f"({x:.4g}, {y:.4g}). For {GOOD_ENOUGH:.0%}, use a longer wave or {remedy}"
+            f"({x:.4g}, {y:.4g}). {remedy}"
         )
 
     def _is_suspect(self, load: Load, point: WavePacket) -> bool:
@@ -188,7 +211,11 @@ class Resolution:
         transit = travel.transit[[0, 1], slowest]
         place = self._geometry.nodes[slowest[transit.argmax()]]
         exit_time = travel.exit_time(node, transit)
-        lifetime = travel.lifetime(node, self._end)
+        lifetime = travel.lifetime
+        if self._loudness.any():  # what a wave loses after it has been heard does not count
+            ages = self._excitation.times - (self._end - response.age)
+            heard_at = np.sqrt(np.average(ages**2, weights=self._loudness))
+            lifetime = min(lifetime, max(heard_at, transit.max()))
         return WavePacket(waves, response, transit, exit_time, lifetime, place)
 
 

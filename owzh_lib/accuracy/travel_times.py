@@ -1,11 +1,16 @@
 """What the waves from a node meet: how slow the cells are, and how soon the waves are gone."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from .._types import Array, Indices
-from ..media.medium import Material
 from ..mesh.geometry import scattered
-from ..method.boundary import Boundary
+
+if TYPE_CHECKING:
+    from ..method.problem import Problem
 
 _MATTERS = 0.05  # the share of a wave's time that slow cells must take up to set the limit
 _AUDIBLE = 0.01  # the share of a wave's height that must enter a cell for that cell to count
@@ -21,10 +26,12 @@ class TravelTimes:
         The diagonal of M, and 1/velocity, at each node.
     transit
         The time that a wave needs to cross a cell along x and y, (2, nodes).
+    lifetime
+        The time after which damping has killed a wave.
     """
 
-    def __init__(self, boundary: Boundary, material: Material) -> None:
-        geometry = boundary.geometry
+    def __init__(self, problem: Problem) -> None:
+        geometry, boundary, material = problem.geometry, problem.conditions, problem.material
         self._geometry = geometry
         self.walls = boundary.has("neumann")
         self._open = boundary.has("absorbing") | boundary.has("matched")
@@ -42,10 +49,16 @@ class TravelTimes:
         self.transit = np.sqrt(self.masses / springs)
         self._sample = scattered(geometry.size)
 
-        self._rates = None
+        # A wave may have to cross the domain to reach a sponge, which can take no more than comes.
+        self.lifetime = np.inf
         if material.damping.any():
-            rates = geometry.to_nodes(geometry.areas * material.damping) / geometry.weights
-            self._rates = rates[geometry.node_grid]
+            crossing = problem.crossing_time
+            mean_rate = np.average(
+                np.minimum(material.damping, 30 / crossing), weights=geometry.areas
+            )
+            self.lifetime = crossing + _DEAD / mean_rate
+        if material.damping.all():
+            self.lifetime = min(self.lifetime, _DEAD / material.damping.min())
 
     def slowest(self, node: int, reach: float, receivers: Indices) -> Indices:
         """For each axis, the slowest node that matters to a wave from `node`.
@@ -84,25 +97,3 @@ class TravelTimes:
         paths = (distances + echoes).max(axis=1)
         cells_crossed = paths / geometry.sides * geometry.equivalent_cells()
         return np.where(self._open.any(axis=1), cells_crossed * transit, np.inf)
-
-    def lifetime(self, node: int, end: float) -> float:
-        """The time after which damping has killed the wave, along most rays from a node."""
-        if self._rates is None:
-            return np.inf
-        geometry = self._geometry
-
-        # Follow 16 straight rays, at 256 times.
-        angles = 2 * np.pi * (np.arange(16) + 0.5) / 16
-        directions = np.column_stack([np.cos(angles), np.sin(angles)])
-        ages = np.linspace(0, end, 257)[1:]
-        places = geometry.nodes[node] + ages[:, None, None] * directions / self.slowness[node]
-
-        # The sides are mirrors, so fold the rays back into the domain.
-        within = (places - geometry.extent[::2]) / geometry.sides
-        folded = 1 - np.abs(within % 2 - 1)
-        rows, columns = self._rates.shape
-        ix, iy = np.round(folded * (columns - 1, rows - 1)).astype(int).T
-
-        losses = np.cumsum(self._rates[iy, ix], axis=1) * ages[0]  # ∫ γ dt, [ray, time]
-        is_dead = np.mean(losses >= _DEAD, axis=0) >= 0.75
-        return float(ages[is_dead.argmax()]) if is_dead.any() else np.inf

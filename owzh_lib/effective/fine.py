@@ -10,6 +10,7 @@ import numpy as np
 from .. import accuracy, limits, pml
 from .._types import Array, Extent, Indices, Sparse
 from ..media.medium import Material
+from ..media.transects import Sampling
 from ..mesh.geometry import to_unit_square
 from ..method.boundary import SIDES, axis_along, sides_of
 from ..method.problem import Problem
@@ -18,11 +19,11 @@ from .pixels import Pixels
 
 
 class Advice(NamedTuple):
-    """The words with which a warning names a cure."""
+    """The words with which a warning names a cure. A count of cells goes in place of each {}."""
 
-    if_stiff: str
-    call: str = "effective_medium"  # to be given more cells
-    otherwise: str = "a longer wave"
+    if_stiff: Callable[[], str]
+    more_cells: str = "effective_medium with cells={}"
+    more_pixels: str = "effective_medium with cells={} and pixels={}"
 
 
 @dataclass
@@ -37,6 +38,8 @@ class FineMedium:
     excess_stiffness: Callable[[], float]  # the logarithm of the factor by which it is too stiff
     build_problem: Callable[[], Problem]
     advice: Advice
+    sampling: Sampling | None = None
+    rows: Callable[[slice], Material] | None = None  # the medium in some rows of the fine cells
 
     @cached_property
     def problem(self) -> Problem:
@@ -92,6 +95,9 @@ def of_problem(problem: Problem) -> FineMedium:
         order = np.argsort(middles[axis_along(side), sides == index])
         dashpots[side] = amounts[sides == index][order]
 
+    more_cells = "upscale with cells={}"
+    if problem.cells:  # it does far better at a large step, such as a sea floor
+        more_cells += f", or effective_medium with cells={{}} and pixels={problem.cells}"
     return FineMedium(
         problem.cells,
         problem.extent,
@@ -100,12 +106,18 @@ def of_problem(problem: Problem) -> FineMedium:
         exterior=dict(problem.pml.exterior) if problem.pml else {},
         excess_stiffness=partial(accuracy.excess_stiffness_of, problem),
         build_problem=partial(_as_it_is, problem),
-        advice=Advice(
-            "Use effective_medium in place of upscale",
-            call="upscale",
-            otherwise="effective_medium, which suits a medium with large steps",
-        ),
+        advice=Advice(partial(accuracy.cure_for_stiffness, problem), more_cells),
+        sampling=problem.sampling,
+        rows=partial(_rows_of, problem) if problem.cells else None,
     )
+
+
+def _rows_of(problem: Problem, rows: slice) -> Material:
+    """The lower triangles stand for their cells."""
+    assert problem.cells
+    nx, ny = problem.cells
+    values = np.vstack(problem.material).reshape(5, 2, ny, nx)[:, 0, rows]
+    return Material(values[:3], values[3], values[4])
 
 
 def _as_it_is(problem: Problem) -> Problem:
@@ -129,6 +141,7 @@ def of_pixels(pixels: Pixels, boundary: str | Mapping[str, str], excess: float) 
     of_mesh = boundary
     if not pixels.medium.is_scalar:  # a tilt might be refused, and this mesh only carries fields
         of_mesh = sides | dict.fromkeys(exterior, "absorbing")
+    finer = accuracy.with_cells("effective_medium with pixels={}", np.multiply(pixels.counts, 2))
     return FineMedium(
         pixels.counts,
         pixels.extent,
@@ -138,6 +151,8 @@ def of_pixels(pixels: Pixels, boundary: str | Mapping[str, str], excess: float) 
         excess_stiffness=partial(float, excess),
         build_problem=partial(Problem, pixels.medium, pixels.counts, pixels.extent, of_mesh),
         advice=Advice(
-            "A matrix a has only the stiffer scheme, so give effective_medium more pixels"
+            partial(str, f"A matrix a has only the stiffer scheme. {accuracy.use(finer)}")
         ),
+        sampling=pixels.sampling,
+        rows=pixels.rows,
     )

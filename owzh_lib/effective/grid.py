@@ -37,7 +37,9 @@ def grid_problem(averaged: Averaged) -> Problem:
             exterior[side] = _backus_average(edge, axis_along(side), *cuts(side))
 
     medium = Medium.anisotropic(a[0], a[1], a[2], K, damping)
-    inherited = Inherited(impedance.ravel(), exterior, fine.excess_stiffness)
+    inherited = Inherited(
+        impedance.ravel(), exterior, fine.sampling, fine.excess_stiffness, fine.advice.if_stiff
+    )
     return Problem(medium, (mx, my), extent, fine.boundary, _inherited=inherited)
 
 

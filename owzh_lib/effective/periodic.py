@@ -3,8 +3,11 @@
 import numpy as np
 import scipy.sparse as sp
 
+from .. import accuracy
 from .._linear import solve_once
 from .._types import Array
+from ..mesh.geometry import Geometry
+from ..method import assembly
 from ..method.coordinates import gradients_of, metric
 from ..method.problem import Problem
 
@@ -16,6 +19,9 @@ def effective_tensor(problem: Problem) -> Array:
     ∇(x + χ)ᵀ a ∇(x + χ). The problem's boundary condition plays no part. The effective 1/K is
     just the mean of 1/K.
 
+    The mesh makes a* too large. By Keller's duality, the same solve for a / det a gives a lower
+    bound, and an `AccuracyWarning` names both if they are over 20 % apart.
+
     >>> from owzh_lib import Medium
     >>> effective_tensor(Problem(Medium([[1.0, 3.0]]), cells=4)).round(9) + 0
     array([[1.5, 0. ],
@@ -26,8 +32,17 @@ def effective_tensor(problem: Problem) -> Array:
             "effective_tensor needs a Problem built from cells and extent, not from a mesh, "
             "so that the nodes of opposite sides match"
         )
-    nx, ny = problem.cells
-    geometry = problem.geometry
+    a = problem.material.a
+    upper = _on_the_mesh(problem.geometry, a)
+    of_the_dual = _on_the_mesh(problem.geometry, a / (a[0] * a[2] - a[1] ** 2))
+    accuracy.check_tensor(problem, upper, of_the_dual / np.linalg.det(of_the_dual))
+    return upper
+
+
+def _on_the_mesh(geometry: Geometry, a: Array) -> Array:
+    assert geometry.cells
+    nx, ny = geometry.cells
+    stiffness = assembly.stiffness(geometry, a)
 
     # Opposite sides share their unknowns. The matrix `shared` copies each unknown to its nodes.
     nodes = np.arange(geometry.size, dtype=np.int32)
@@ -39,10 +54,10 @@ def effective_tensor(problem: Problem) -> Array:
     # Solve A χ = −A x among the periodic functions, and add χ to x.
     coordinates = geometry.nodes - geometry.nodes.mean(axis=0)
     if shared.shape[1]:
-        matrix = sp.csr_array(shared.T @ problem.stiffness @ shared)
-        loads = shared.T @ (problem.stiffness @ coordinates)
+        matrix = sp.csr_array(shared.T @ stiffness @ shared)
+        loads = shared.T @ (stiffness @ coordinates)
         coordinates -= shared @ solve_once(matrix, loads)
 
-    sigma = metric(problem.material.a, gradients_of(geometry, coordinates))
+    sigma = metric(a, gradients_of(geometry, coordinates))
     xx, xy, yy = sigma @ geometry.areas
     return np.array([[xx, xy], [xy, yy]]) / geometry.areas.sum()

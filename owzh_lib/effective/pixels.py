@@ -15,6 +15,7 @@ from .. import _large, _validate
 from .._types import Array, Cells, Extent, SpaceFunction
 from ..media.coefficients import require_valid
 from ..media.medium import Material, Medium
+from ..media.transects import Sampling, sampling_of
 from ..method.coordinates import shared_tilt_of
 
 
@@ -29,6 +30,7 @@ class Pixels:
     counts: tuple[int, int]
     extent: Extent
     shared_tilt: float
+    sampling: Sampling | None = None
 
     @property
     def sides(self) -> Array:
@@ -68,6 +70,9 @@ class Pixels:
         extent = x[columns.start], x[columns.stop], y[rows.start], y[rows.stop]
         counts = columns.stop - columns.start, rows.stop - rows.start
         return Pixels(self.medium.mapped(cut), counts, extent, self.shared_tilt)
+
+    def rows(self, rows: slice) -> Material:
+        return self.part(slice(0, self.counts[0]), rows).material
 
     def along(self, side: str) -> "Pixels":
         """The row or the column of pixels that touches a side."""
@@ -111,9 +116,10 @@ def pixels_of(medium: Medium, extent: Extent, counts: Cells | None) -> Pixels:
         columns = (np.arange(nx) + 0.5) / nx * field.shape[1]
         return field[np.ix_(rows.astype(int), columns.astype(int))]
 
-    medium = medium.mapped(fitted)
-    shared_tilt = 0.0 if medium.is_scalar else shared_tilt_of(medium.fields["axy"])
-    return Pixels(medium, (nx, ny), extent, shared_tilt)
+    sampled = medium.mapped(fitted)
+    shared_tilt = 0.0 if sampled.is_scalar else shared_tilt_of(sampled.fields["axy"])
+    sampling = sampling_of(medium, extent, (nx, ny), [1 / 2], "effective_medium with pixels={}")
+    return Pixels(sampled, (nx, ny), extent, shared_tilt, sampling)
 
 
 def _centres(counts: tuple[int, int], extent: Extent) -> tuple[Array, Array]:
@@ -151,5 +157,4 @@ def _own_counts(medium: Medium) -> tuple[int, int]:
             f"{functions[0]} is a function, which has no pixels of its own; "
             "say how finely to sample it with pixels=n or pixels=(nx, ny)"
         )
-    shapes = medium.arrays.values()
-    return math.lcm(*(nx for nx, _ in shapes)), math.lcm(*(ny for _, ny in shapes))
+    return medium.pixels

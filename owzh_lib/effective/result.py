@@ -101,15 +101,19 @@ class Upscaled:
         The answer checks itself against a grid of half the cells a side, at an eighth of the cost.
         If the two differ, it asks the finer grid of `estimate_error`, at eight times the cost. An
         error of over 10 % across the output times draws an `AccuracyWarning`. Each of the two
-        grids is built once. ``check=False`` skips all this.
+        grids is built once. Where a point source or a receiver lies within six cells of a strong
+        step, such as that from water to air, the pixels are asked too, at the cost of a solve on
+        them. ``check=False`` skips all this.
         """
         fine = self._fine.problem  # first, since it may be too large
         excitation = self._on_the_grid(source, times, u0, v0, check)
         values = self._integrate(excitation, None, dt, check)
-        solution = Solution(fine, excitation.times, values, self._map)
-        if check:
-            self._checks.check_fields(solution, source, u0, v0)
-        return solution
+        if check:  # a few of the fields, at some points
+            few = accuracy.some_times(excitation.times.size)
+            shot = accuracy.Shot(source, excitation.times[few], self._checks.points, u0, v0, True)
+            probes = self.problem.geometry.probes(self.to_grid(shot.points))
+            self._checks.check(values[few] @ probes.T, shot, excitation)
+        return Solution(fine, excitation.times, values, self._map)
 
     def record(
         self,
@@ -131,7 +135,8 @@ class Upscaled:
         excitation = self._on_the_grid(source, times, u0, v0, check)
         traces = self._integrate(excitation, probes, dt, check)
         if check:
-            self._checks.check_traces(traces, source, times, points, u0, v0)
+            shot = accuracy.Shot(source, excitation.times, _validate.point_list(points), u0, v0)
+            self._checks.check(traces, shot, excitation)
         return traces
 
     def _on_the_grid(
@@ -145,7 +150,7 @@ class Upscaled:
             fine = Excitation(self._fine.problem.conditions, source, times, u0, v0)
             initial = {name: self._map.fitted(fine.start(name)) for name in fine.initial}
             if check:
-                self._checks.check_transfer(fine, initial, self._map)
+                self._checks.check_transfer(fine, initial)
         moved = Source.of_terms(*map(self._map.moved, terms))
         return Excitation(self.problem.conditions, moved, times, **initial)
 
@@ -154,13 +159,10 @@ class Upscaled:
     ) -> Array:
         grid = self.problem
         dt = grid.time_step(excitation, dt)
-        if check:  # the grid's dispersion is not foreseen, since the other grids measure it
-            remedy = self._fine.advice.if_stiff
-            accuracy.check_mesh(grid, excitation, probes, dt, dispersion=False, if_stiff=remedy)
         # Single precision will do: round-off of 10⁻⁴ is lost in the error of averaging.
         values = grid.integrate(excitation, probes, dt, quick=True)
-        if check:
-            accuracy.check_motion(grid, excitation, dt, values)
+        if check:  # the grid's dispersion is left out, since the other grids measure it
+            accuracy.check_mesh(grid, excitation, probes, dt, values, dispersion=False)
         return values
 
     def estimate_error(
@@ -184,25 +186,18 @@ class Upscaled:
             raise ValueError("estimate_error needs a source or initial data, got None")
         times = _validate.output_times(times)
         if points is None:
-            times, points = times[-1:], self._checks.points
-        probes = self.problem.geometry.probes(self.to_grid(points))
-        excitation = self._on_the_grid(source, times, u0, v0, check=True)
+            shot = accuracy.Shot(source, times[-1:], self._checks.points, u0, v0, is_field=True)
+        else:
+            shot = accuracy.Shot(source, times, _validate.point_list(points), u0, v0)
+        probes = self.problem.geometry.probes(self.to_grid(shot.points))
+        excitation = self._on_the_grid(source, shot.times, u0, v0, check=True)
         traces = self._integrate(excitation, probes, None, check=True)
-
-        def record(other: Upscaled) -> Array:
-            return other.record(source, times, points, u0, v0, check=False)
-
-        return self._checks.distance_from_best(traces, record, excitation.end)
+        return self._checks.error_estimate(traces, shot, excitation)
 
     @cached_property
     def _checks(self) -> accuracy.GridChecks:
-        # The argument `cells`. An isotropic medium has as large cells, but other counts.
-        x0, x1, y0, y1 = self._fine.extent
-        width, height = self.spacing
-        cells = max(round((x1 - x0) / width), 1), max(round((y1 - y0) / height), 1)
-        return accuracy.GridChecks(
-            self._fine, cells, partial(_halved, self._averaged), self._rebuild
-        )
+        halved = partial(_halved, self._averaged)
+        return accuracy.GridChecks(self.problem, self._map, self._fine, halved, self._rebuild)
 
     def __repr__(self) -> str:
         ours, fine = self.problem.free.size, self._fine.unknowns

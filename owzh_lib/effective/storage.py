@@ -179,7 +179,7 @@ def _averaged_in(file: Any) -> Averaged:
         exterior,
         excess_stiffness=partial(float, arrays["excess_stiffness"][0]),
         build_problem=partial(_stand_in, material, moved, image or extent, extent, sides),
-        advice=Advice("Build it anew by effective_medium, from a scalar a or from more pixels"),
+        advice=Advice(partial(str, "Use effective_medium again, with a scalar a or more pixels")),
     )
 
     averaged = Averaged(fine, material, moved.reshape(-1, 2), image)

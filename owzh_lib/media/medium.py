@@ -1,7 +1,8 @@
 """The coefficients a and K of the wave equation, as the user describes them."""
 
 import copy
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -37,9 +38,11 @@ class Medium:
     a, K
         Each is a number, a function of arrays ``(x, y)``, or a 2-D array ``[iy, ix]`` of cell
         values stretched over the domain, with row 0 at the smallest y. They must be positive and
-        finite, and are sampled at the centroid of each fine triangle. An xarray or pandas array
-        that calls an axis x, y, z, depth or the like is turned and sorted as its labels say;
-        a plain array of the same shape is then refused beside it, since it might need the same.
+        finite, and are sampled at the centroid of each fine triangle. On a grid of cells, a solver
+        warns if that spoils a layer that matters. It may miss one that is under a sixteenth of a
+        cell thick, or short. An xarray or pandas array that calls an axis x, y, z, depth or the
+        like is turned and sorted as its labels say; a plain array of the same shape is then refused
+        beside it, since it might need the same.
         An array is copied, and single precision stays single. A memory-mapped array of over a
         million values is not copied, so leave its file unchanged while the medium is in use.
     damping
@@ -104,6 +107,12 @@ class Medium:
         shapes = {name: f.shape for name, f in self.fields.items() if not callable(f)}
         return {name: shape[::-1] for name, shape in shapes.items() if shape}
 
+    @property
+    def pixels(self) -> tuple[int, int]:
+        """The coarsest grid into which every array fits."""
+        shapes = self.arrays.values()
+        return math.lcm(*(nx for nx, _ in shapes)), math.lcm(*(ny for _, ny in shapes))
+
     def sample(self, geometry: Geometry) -> Material:
         if self.arrays:
             self.warn_if_finer_than(geometry.equivalent_cells(), "cells")
@@ -116,8 +125,8 @@ class Medium:
                 warn_inaccurate(
                     f"the array {name} has {nx} × {ny} cells (nx × ny) but the mesh only "
                     f"{counts[0]} × {counts[1]}, so sampling loses its small features. Use "
-                    f"{argument}=({nx}, {ny}), and check that the array is [iy, ix] and not its "
-                    "transpose"
+                    f"{argument}={fitting(counts, (nx, ny))}, and check that the array is [iy, ix] "
+                    "and not its transpose"
                 )
 
     def at(self, x: Array, y: Array, extent: Extent, pieces: str) -> Material:
@@ -155,6 +164,12 @@ class Medium:
         described = (f"{name}={describe(field)}" for name, field in self.fields.items())
         arguments = ", ".join(text for text in described if text != "damping=0")
         return printable(f"Medium({arguments})")
+
+
+def fitting(counts: Iterable[float], pixels: tuple[int, int]) -> tuple[int, int]:
+    """The coarsest grid with at least so many cells, of which each pixel holds a whole number."""
+    nx, ny = (size * math.ceil(count / size) for count, size in zip(counts, pixels, strict=True))
+    return nx, ny
 
 
 def _values_at(name: str, field: Any, extent: Extent, x: Array, y: Array) -> Array:

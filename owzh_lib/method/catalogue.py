@@ -38,7 +38,6 @@ class Method(NamedTuple):
     # while both are wrong.
     poorer: str = "spline"
     richer: str = "spline"
-    advice: str = 'method="krylov" if the medium has slow regions'  # for an answer that is off
     has_blocks: bool = False  # whether `basis` also takes a frequency and a number of blocks
 
 
@@ -46,23 +45,19 @@ def _without_F(space: Callable[..., Matrix]) -> Callable[..., Matrix]:
     return lambda problem, cells: space(problem, cells, coordinates=problem.geometry.nodes)
 
 
-_USE_F = 'method="spline"'
-
 METHODS = {
     # The paper's three.
     "spline": Method(spline, spline_count),
     "linear": Method(linear, vertex_count),
-    "lfem": Method(lfem, vertex_count, advice=_USE_F),
+    "lfem": Method(lfem, vertex_count),
     # The same without F.
-    "plain-spline": Method(_without_F(spline), spline_count, advice=_USE_F),
-    "plain-linear": Method(_without_F(linear), vertex_count, advice=_USE_F),
+    "plain-spline": Method(_without_F(spline), spline_count),
+    "plain-linear": Method(_without_F(linear), vertex_count),
     # Past the paper. lod is localized orthogonal decomposition, and pum a partition of unity.
     "smoothed": Method(smoothed, spline_count, poorer="smoothed", richer="smoothed"),
     "lod": Method(lod, vertex_count, richer="smoothed"),
     "pum": Method(pum, lambda cells: 3 * vertex_count(cells)),
-    "krylov": Method(
-        block_krylov, spline_count, "krylov", "krylov", "more blocks", has_blocks=True
-    ),
+    "krylov": Method(block_krylov, spline_count, "krylov", "krylov", has_blocks=True),
 }
 
 

@@ -4,6 +4,7 @@ The fine solver and the coarse model start from the same excitation. They differ
 project a load b onto their own unknowns.
 """
 
+import copy
 from collections.abc import Callable
 from functools import partial
 
@@ -60,6 +61,12 @@ class Excitation:
 
         self.given = {name: data for name, data in (("u0", u0), ("v0", v0)) if data is not None}
         self.initial = {name: _at_nodes(name, data, geometry) for name, data in self.given.items()}
+
+    def at(self, times: Array) -> "Excitation":
+        """The same, with other output times."""
+        other = copy.copy(self)
+        other.times, other.end = times, times[-1]
+        return other
 
     def start(self, name: str) -> Array:
         """The nodal values from which "u0" or "v0" starts. They are 0 on the Dirichlet sides."""

@@ -18,6 +18,7 @@ from .._linear import block
 from .._printing import printable
 from .._types import Array, Cells, Extent, Initial, Sparse
 from ..media.medium import Medium
+from ..media.transects import Sampling, sampling_of
 from ..mesh.given import geometry_of, is_mesh_like
 from ..mesh.shapes import grid
 from ..sources.source import Source
@@ -124,6 +125,10 @@ class Problem:
         # The medium on each triangle, and at the open sides.
         material = medium.sample(geometry)
         self.material = material
+        self.sampling = _inherited.sampling if _inherited else None
+        if self.cells and not _inherited:  # the centroids lie a third of a cell from its sides
+            cure = "a Problem with cells={}"
+            self.sampling = sampling_of(medium, self.extent, self.cells, [1 / 3, 2 / 3], cure)
         impedance = _inherited.impedance if _inherited else self.conditions.impedance(material)
         self.pml = None
         if "matched" in sides.values():
@@ -190,8 +195,8 @@ class Problem:
         for another stable one.
 
         An `AccuracyWarning` says when the mesh is too coarse for the wave, and how many cells would
-        do. On a grid of cells, another says when the mesh makes the medium too stiff; a mesh of
-        your own gets no such check. ``check=False`` skips all checks of accuracy, and their cost.
+        do. On a grid of cells, others say when the mesh makes the medium too stiff, or loses a thin
+        layer; a mesh of your own gets neither check. ``check=False`` skips all checks of accuracy.
         """
         excitation = Excitation(self.conditions, source, times, u0, v0)
         return Solution(self, excitation.times, self._solve(excitation, None, dt, check))
@@ -207,7 +212,10 @@ class Problem:
         dt: float | None = None,
         check: bool = True,
     ) -> Array:
-        """The traces ``solve(…).at(points)``, as an array (times, n), with no field kept."""
+        """The traces ``solve(…).at(points)``, as an array (times, n), with no field kept.
+
+        The check is of these traces, and not of the field.
+        """
         probes = self.geometry.probes(points)
         excitation = Excitation(self.conditions, source, times, u0, v0)
         return self._solve(excitation, probes, dt, check)
@@ -216,11 +224,9 @@ class Problem:
         self, excitation: Excitation, probes: Sparse | None, dt: float | None, check: bool
     ) -> Array:
         dt = self.time_step(excitation, dt)
-        if check:  # the faults of a mesh can be foreseen, which spares the user the wait
-            accuracy.check_mesh(self, excitation, probes, dt)
         values = self.integrate(excitation, probes, dt)
         if check:
-            accuracy.check_motion(self, excitation, dt, values)
+            accuracy.check_mesh(self, excitation, probes, dt, values)
         return values
 
     def time_step(self, excitation: Excitation, dt: float | None) -> float:
@@ -306,4 +312,8 @@ class Inherited(NamedTuple):
 
     impedance: Array  # the absorbing sides' share of the diagonal of C
     exterior: dict[str, Array]  # the medium beyond each matched side; empty for the outer cells'
-    excess_stiffness: Callable[[], float]  # for the checks of accuracy
+
+    # For the checks of accuracy.
+    sampling: Sampling | None
+    excess_stiffness: Callable[[], float]
+    if_stiff: Callable[[], str]

@@ -147,7 +147,7 @@ def _exported(
     _validate.step_count(duration, dt)
     trial = gaussian(geometry.nodes.mean(axis=0), width, ricker(frequency))
     excitation = Excitation(problem.conditions, trial, [duration])
-    accuracy.check_mesh(problem, excitation, None, dt, if_stiff=None)
+    accuracy.check_dispersion(problem, excitation, dt)
 
     return {
         "fine": list(problem.cells),

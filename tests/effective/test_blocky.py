@@ -54,6 +54,7 @@ def sea_floor():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*to judge by its pixels")  # air over rock is 12 % off
 @pytest.mark.parametrize(
     "build, cells", [(well_log, (1, 250)), (air_over_rock, (67, 67)), (sea_floor, (150, 75))]
 )
@@ -70,15 +71,21 @@ def test_an_effective_medium_is_about_as_good_as_the_best_naive_mean(build, cell
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("build, cells", [(air_over_rock, (100, 100)), (sea_floor, (160, 80))])
-def test_upscale_owns_up_to_a_step_and_names_what_does_better(build, cells):
+@pytest.mark.parametrize(
+    "build, cells, cure",
+    [
+        (air_over_rock, (100, 100), "-fold step.*a Problem"),
+        (sea_floor, (160, 80), "or effective_medium"),
+    ],
+)
+def test_upscale_owns_up_to_a_step_and_an_effective_medium_does_better(build, cells, cure):
     case = build()
     fine = case.problem()
     truth = fine.record(*case.shot)
-    with pytest.warns(ow.AccuracyWarning, match="or use effective_medium"):
+    with pytest.warns(ow.AccuracyWarning, match=cure):
         error = distance(ow.upscale(fine, cells).record(*case.shot), truth)
     cured = ow.effective_medium(case.medium(), cells, case.extent, case.boundary)
-    assert distance(cured.record(*case.shot), truth) < error / 3
+    assert distance(cured.record(*case.shot, check=False), truth) < error / 3
 
 
 @pytest.mark.parametrize("coordinates", ["harmonic", "physical"])

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -23,6 +25,7 @@ def test_a_smooth_self_dual_medium_gives_the_identity():
     assert ow.effective_tensor(ow.Problem(medium, 128)) == pytest.approx(np.eye(2), abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:the mesh is too coarse")
 def test_it_lies_between_the_two_means(rough_medium):
     problem = ow.Problem(rough_medium, (36, 24), (0, 2, -3, 1))
     low, high = np.linalg.eigvalsh(ow.effective_tensor(problem))
@@ -36,6 +39,7 @@ def test_a_constant_matrix_comes_back_in_any_units(cells):
     assert 1e9 * found == pytest.approx(np.array([[2, 1], [1, 3]]))
 
 
+@pytest.mark.filterwarnings("ignore:the mesh is too coarse")
 def test_it_depends_neither_on_where_the_cell_starts_nor_on_how_many_periods_it_holds(rng):
     a = 10 ** rng.uniform(-2, 2, (6, 6))
     one, shifted, four = (
@@ -48,3 +52,25 @@ def test_it_depends_neither_on_where_the_cell_starts_nor_on_how_many_periods_it_
 def test_a_given_mesh_is_refused():
     with pytest.raises(ValueError, match="cells and extent"):
         ow.effective_tensor(ow.Problem(ow.Medium(1), ow.mesh.disc(2)))
+
+
+def test_a_checkerboard_warns_with_two_bounds_that_more_cells_bring_nearer():
+    cells, gaps = 8, []
+    for _ in range(3):
+        with pytest.warns(ow.AccuracyWarning, match="only an upper bound") as caught:
+            found = ow.effective_tensor(ow.Problem(ow.Medium([[1, 0.01], [0.01, 1]]), cells))
+        message = str(caught[0].message)
+        upper, lower = map(float, re.findall(r"0\.\d+", message))
+        assert upper == pytest.approx(found[0, 0], rel=0.01) and lower < 0.1 < upper
+        assert np.sqrt(lower * upper) == pytest.approx(0.1, rel=0.01)  # Keller's exact value
+        cells = eval(message.partition("cells=")[2])
+        gaps.append(upper - lower)
+    assert gaps[2] < gaps[1] < gaps[0]
+
+
+@pytest.mark.filterwarnings("ignore:the mesh is too coarse")
+def test_layers_that_do_not_fit_the_cells_warn():
+    medium = ow.Medium([[1, 1, 0.01]])
+    with pytest.warns(ow.AccuracyWarning, match=r"3 × 1 pixels do not fit.*cells=\(6, 4\)"):
+        assert ow.effective_tensor(ow.Problem(medium, 4))[0, 0] > 1.2 * 3 / 102
+    assert ow.effective_tensor(ow.Problem(medium, (6, 4)))[0, 0] == pytest.approx(3 / 102)

@@ -50,7 +50,7 @@ def test_a_loaded_medium_still_checks_itself(path):
 
 
 def test_a_loaded_medium_with_too_few_cells_to_halve_says_that_it_is_unchecked(tmp_path):
-    ow.effective_medium(ow.media.lognormal(32), 3, EXTENT).save(tmp_path / "few.nc")
+    ow.effective_medium(ow.Medium.from_velocity(1500), 3, EXTENT).save(tmp_path / "few.nc")
     loaded = ow.load_medium(tmp_path / "few.nc")
     with pytest.warns(ow.AccuracyWarning, match="no second model.*cells="):
         loaded.record(*SHOT)
@@ -97,7 +97,7 @@ def test_a_file_that_is_cut_or_has_a_wrong_byte_is_refused_or_unharmed(path):
         with pytest.raises(ValueError, match=r"damaged|not written by"):
             ow.load_medium(path)
     refused = 0
-    for place in [*range(0, 1200, 3), *rng.integers(len(content), size=50)]:
+    for place in [*range(0, 2400, 3), *rng.integers(len(content), size=50)]:
         changed = bytearray(content)
         changed[place] ^= 1 << rng.integers(8)
         path.write_bytes(changed)
@@ -106,7 +106,7 @@ def test_a_file_that_is_cut_or_has_a_wrong_byte_is_refused_or_unharmed(path):
         except ValueError as error:
             assert path.name in str(error)
             refused += 1
-        else:  # the byte was padding, or a name that nothing reads
+        else:  # the byte was padding, or a name or a description that nothing reads
             assert np.array_equal(loaded.velocity, whole.velocity)
             assert np.array_equal(loaded.to_grid(SHOT[2]), whole.to_grid(SHOT[2]))
     assert refused > 300

@@ -66,7 +66,7 @@ def test_bad_media_are_refused(make, cause):
 
 
 def test_an_array_finer_than_the_mesh_warns():
-    with pytest.warns(UserWarning, match=r"loses its small features.*cells=\(20, 3\)"):
+    with pytest.warns(UserWarning, match=r"loses its small features.*cells=\(20, 21\)"):
         ow.Problem(ow.Medium(np.ones((3, 20))), (3, 20))
 
 

@@ -76,6 +76,7 @@ def test_empty_and_dependent_functions_are_dropped(small):
     assert np.allclose(*(model.solve(ow.Source(1.0), [1]).values for model in (clean, messy)))
 
 
+@pytest.mark.usefixtures("any_resolution")
 def test_more_splines_than_nodes_still_solve():
     problem = ow.Problem(ow.media.channel(1e4), 24)
     model, source = ow.homogenize(problem, 24), ow.Source(1.0)
@@ -137,5 +138,5 @@ def test_a_new_space_needs_one_entry_and_its_answers_check_themselves(small, mon
     error = l2(model, source, small.solve(source, [1]))
     assert model.size == 30 and error < 0.05
     assert 1 / 2 < model.estimate_error(source, [1]) / error < 2
-    with pytest.warns(ow.AccuracyWarning, match=r"richer model.*more cells than \(6, 5\)"):
+    with pytest.warns(ow.AccuracyWarning, match=r"richer model.*cells=\(12, 10\)"):
         model.solve(ow.sources.point((0.1, 0.2), ow.sources.ricker(1.2)), [1.5])

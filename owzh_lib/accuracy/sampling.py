@@ -1,0 +1,52 @@
+"""The error that comes from sampling a medium with features thinner than a cell.
+
+Suppose that the samples get the integral of 1/a, a or 1/K across a sheet wrong. A wave with the
+wavenumber k feels that quantity over a length 2/k. So the share of the wave that is wrong behind
+the sheet is about the error in the integral, over the integral along that length.
+"""
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+from .._types import Array
+from .._warnings import warn_inaccurate
+from ..media.transects import Sampling
+from . import cures
+
+_TOO_LARGE = 0.1
+
+
+def check_sampling(sampling: Sampling, length: float, way: float) -> None:
+    """Warn if the samples spoil a wave that feels a `length` of the medium, and goes a `way`."""
+    errors = np.zeros(2)
+    for axis, true, sampled in sampling.transects:
+        in_cells = np.array([length, way]) / sampling.widths[axis]
+        errors[axis] = max(_error(*pair, *in_cells) for pair in zip(true, sampled, strict=True))
+    if errors.max() <= _TOO_LARGE:
+        return
+
+    nx, ny = sampling.pixels
+    counts = np.array(sampling.counts)
+    if (counts % sampling.pixels).any():
+        cause = f"the medium's {nx} × {ny} pixels do not fit"
+    else:
+        cause = "the medium has features that are too thin for"
+        counts = counts * np.clip(np.ceil(errors / 0.03), 1, 16)  # the error is of first order
+    warn_inaccurate(
+        f"{cause} the {sampling.counts[0]} × {sampling.counts[1]} cells on which it is sampled, so "
+        f"the answer may be {min(errors.max(), 1):.0%} off. "
+        + cures.use(cures.with_cells(sampling.cure, counts, sampling.pixels))
+    )
+
+
+def _error(true: Array, sampled: Array, length: float, way: float) -> float:
+    """From one quantity, [line, cell], on the worst stretch. `length` and `way` count cells."""
+    both = (true + sampled) / 2
+    window = int(np.clip(length, 1, true.shape[1]))
+    nearby = np.maximum(uniform_filter1d(both, window), both / window)  # against round-off
+    shares = (sampled - true) / (max(length, 1) * nearby)
+
+    # The steps of a slanting edge are as often too early as too late, and cancel between the lines.
+    totals = np.r_[0, np.cumsum(shares.mean(axis=0))]
+    stretch = int(np.clip(way, 2, totals.size))
+    return float((maximum_filter1d(totals, stretch) - minimum_filter1d(totals, stretch)).max())

@@ -1,0 +1,80 @@
+"""A closer look at a medium along a few lines, to see what sampling it on a grid has lost.
+
+A sheet that is thinner than a cell acts on a wave through three integrals across it: of 1/a, which
+resists the flux through it; of a, which conducts along it; and of 1/K, its mass.
+"""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from .._types import Array, Extent
+from .medium import Medium
+
+_LINES = 16  # along each axis
+_PER_CELL = 16  # samples
+
+
+class Transects(NamedTuple):
+    """Those three quantities along one axis, as arrays [quantity, line, cell]."""
+
+    axis: int
+    true: Array  # the mean over the cell
+    sampled: Array  # what the grid's own samples make of it
+
+
+class Sampling(NamedTuple):
+    """How a medium was put on a grid. `cure` names another grid, which goes in place of its {}."""
+
+    counts: tuple[int, int]
+    widths: Array  # of a cell
+    pixels: tuple[int, int]  # into which the medium's arrays fit
+    transects: list[Transects]  # none along an axis on which nothing can be lost
+    cure: str
+
+
+def sampling_of(
+    medium: Medium, extent: Extent, counts: tuple[int, int], offsets: list[float], cure: str
+) -> Sampling:
+    """For a grid that samples each cell at these `offsets` from its side."""
+    has_function = any(map(callable, medium.fields.values()))
+    axes = [k for k in (0, 1) if has_function or counts[k] % medium.pixels[k]]
+    transects = []
+    with (
+        suppress(ValueError, IndexError),
+        np.errstate(all="ignore"),
+    ):  # it may serve no other points
+        transects = [_along(axis, medium, extent, counts[axis], offsets) for axis in axes]
+    widths = np.diff(extent)[::2] / counts
+    can_fit = math.prod(medium.pixels) < limits.MAX_NODES  # not so for 200² beside 201²
+    return Sampling(counts, widths, medium.pixels if can_fit else (1, 1), transects, cure)
+
+
+def _along(
+    axis: int, medium: Medium, extent: Extent, cells: int, offsets: list[float]
+) -> Transects:
+    # The places of the samples in a cell, [line, sample]. Each line has other ones.
+    lines = (np.arange(_LINES)[:, None] + 0.382) / _LINES
+    per_cell = _PER_CELL if cells <= 4096 else 2
+    close = (np.arange(per_cell) + lines) / per_cell
+    within = np.hstack([close, np.tile(offsets, (_LINES, 1))])
+
+    # Their places in the unit square, [line, cell, sample], and then in the domain.
+    along = (np.arange(cells)[:, None] + within[:, None, :]) / cells
+    across = np.broadcast_to(lines[:, :, None], along.shape)
+    s, t = (along, across) if axis == 0 else (across, along)
+    x0, x1, y0, y1 = extent
+    (xx, _, yy), K, _ = medium.at(
+        x0 + s.ravel() * (x1 - x0), y0 + t.ravel() * (y1 - y0), extent, ""
+    )
+
+    through, beside = (xx, yy) if axis == 0 else (yy, xx)
+    through, beside, mass = np.reshape([through, beside, 1 / K], (3, *along.shape))
+    true = np.mean(np.array([1 / through, beside, mass])[..., :per_cell], axis=3)
+
+    # A cell's two triangles lie side by side across it, so it is their a that adds up, and not 1/a.
+    through, beside, mass = np.mean(np.array([through, beside, mass])[..., per_cell:], axis=3)
+    return Transects(axis, true, np.array([1 / through, beside, mass]))
