@@ -58,7 +58,7 @@ class PlaneWaves(NamedTuple):
 
     @classmethod
     def of_grid(cls, values: Array, sides: Array, velocity: float, walls: Mask) -> "PlaneWaves":
-        """The spectrum of values [iy, ix]. `walls` marks the rigid sides, [axis, low or high]."""
+        """The spectrum of values [iy, ix]. `walls` is False where u = 0, [axis, low or high]."""
         (left, right), (bottom, top) = walls
         across, kx = _standing_waves(values, left, right)
         modes, ky = _standing_waves(across.T, bottom, top)

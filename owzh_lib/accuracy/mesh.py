@@ -9,13 +9,14 @@ from scipy.linalg import eigh
 
 from .._types import Array, Sparse
 from .._warnings import warn_inaccurate
+from ..mesh.geometry import to_unit_square
 from ..method.excitation import Excitation
 from ..sources.terms import Load
 from . import bounds, cures
 from .excitation import check_excitation, check_motion, check_receivers, warn_if_stepped_over
 from .resolution import Resolution
 from .sampling import check_sampling
-from .separation import impulses, separated_loads
+from .separation import impulses, peak_node, separated_loads
 from .steps import largest_steps
 
 if TYPE_CHECKING:
@@ -60,7 +61,8 @@ def check_mesh(
         velocity = problem.geometry.sides.max() / problem.crossing_time
         wavenumber = _main_frequency(problem, excitation) / velocity
         way = velocity * excitation.end / 2  # on average, a wave has set out at half time
-        check_sampling(problem.sampling, 2 / wavenumber, way)
+        path = _main_path(problem, loads, probes, answer)
+        check_sampling(problem.sampling, 2 / wavenumber, way, path)
 
     # Between two rigid walls the wave is a plane one, which truly leaves a step behind.
     conditions = problem.conditions
@@ -79,7 +81,9 @@ def check_tensor(problem: Problem, upper: Array, lower: Array) -> None:
     """Warn if the two bounds on a periodic medium's a* are far apart, or the samples are off."""
     assert problem.sampling
     counts, _, pixels, _, cure = problem.sampling
-    check_sampling(problem.sampling, problem.geometry.sides.min(), way=np.inf)
+    check_sampling(
+        problem.sampling, problem.geometry.sides.min(), np.inf, np.array([[0, 0], [1, 1]])
+    )
     ratios, directions = eigh(upper, lower)
     if ratios[-1] > 1.2:
         worst = directions[:, -1] / np.linalg.norm(directions[:, -1])
@@ -98,6 +102,15 @@ def _main_frequency(problem: Problem, excitation: Excitation) -> float:
         if u.any():
             squares.append(u @ problem.stiffness @ u / (u @ problem.mass @ u))
     return float(np.sqrt(max(squares)))
+
+
+def _main_path(problem: Problem, loads: list[Load], probes: Sparse | None, traces: Array) -> Array:
+    """The first source's peak and the loudest receiver, in the unit square. A field has no path."""
+    if probes is None or not loads:
+        return np.zeros((2, 2))
+    loudest = np.einsum("tr,tr->r", traces, traces).argmax()
+    nodes = [peak_node(loads[0]), probes[[loudest]].indices[0]]
+    return to_unit_square(problem.geometry.nodes[nodes], problem.extent)
 
 
 def cure_for_stiffness(problem: Problem) -> str:

@@ -198,7 +198,7 @@ class Resolution:
         power = self._travel.masses * values**2
         slowness = np.average(self._travel.slowness, weights=power) if power.any() else 1.0
         grid = values[self._geometry.node_grid]
-        waves = PlaneWaves.of_grid(grid, self._geometry.sides, 1 / slowness, self._travel.walls)
+        waves = PlaneWaves.of_grid(grid, self._geometry.sides, 1 / slowness, self._travel.is_free)
         waves = waves._replace(power=waves.power * power.sum())
         slowest = self._travel.slowest(node, np.inf, self._receivers)
         return self._placed(waves, response, node, slowest)

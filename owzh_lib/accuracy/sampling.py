@@ -2,7 +2,8 @@
 
 Suppose that the samples get the integral of 1/a, a or 1/K across a sheet wrong. A wave with the
 wavenumber k feels that quantity over a length 2/k. So the share of the wave that is wrong behind
-the sheet is about the error in the integral, over the integral along that length.
+the sheet is about the error in the integral, over the integral along that length. What the sheet
+sends back is about half as wrong, and so is a field, which lies on both sides.
 """
 
 import numpy as np
@@ -16,12 +17,21 @@ from . import cures
 _TOO_LARGE = 0.1
 
 
-def check_sampling(sampling: Sampling, length: float, way: float) -> None:
-    """Warn if the samples spoil a wave that feels a `length` of the medium, and goes a `way`."""
+def check_sampling(sampling: Sampling, length: float, way: float, path: Array) -> None:
+    """Warn if the samples spoil a wave that feels a `length` of the medium, and goes a `way`.
+
+    `path` has the source and then the loudest receiver, as rows in the unit square.
+    """
     errors = np.zeros(2)
     for axis, true, sampled in sampling.transects:
-        in_cells = np.array([length, way]) / sampling.widths[axis]
-        errors[axis] = max(_error(*pair, *in_cells) for pair in zip(true, sampled, strict=True))
+        width = sampling.widths[axis]
+        totals = np.array(
+            [_running_error(*pair, length / width) for pair in zip(true, sampled, strict=True)]
+        )
+        stretch = int(np.clip(way / width, 2, totals.shape[1]))
+        anywhere = maximum_filter1d(totals, stretch) - minimum_filter1d(totals, stretch)
+        at_ends = totals[:, np.round(path[:, axis] * sampling.counts[axis]).astype(int)]
+        errors[axis] = max(anywhere.max() / 2, np.ptp(at_ends, axis=1).max())
     if errors.max() <= _TOO_LARGE:
         return
 
@@ -39,14 +49,12 @@ def check_sampling(sampling: Sampling, length: float, way: float) -> None:
     )
 
 
-def _error(true: Array, sampled: Array, length: float, way: float) -> float:
-    """From one quantity, [line, cell], on the worst stretch. `length` and `way` count cells."""
+def _running_error(true: Array, sampled: Array, length: float) -> Array:
+    """The error of a wave from the low side to each line between cells. `length` counts cells."""
     both = (true + sampled) / 2
     window = int(np.clip(length, 1, true.shape[1]))
     nearby = np.maximum(uniform_filter1d(both, window), both / window)  # against round-off
     shares = (sampled - true) / (max(length, 1) * nearby)
 
     # The steps of a slanting edge are as often too early as too late, and cancel between the lines.
-    totals = np.r_[0, np.cumsum(shares.mean(axis=0))]
-    stretch = int(np.clip(way, 2, totals.size))
-    return float((maximum_filter1d(totals, stretch) - minimum_filter1d(totals, stretch)).max())
+    return np.r_[0, np.cumsum(shares.mean(axis=0))]

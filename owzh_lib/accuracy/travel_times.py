@@ -34,6 +34,7 @@ class TravelTimes:
         geometry, boundary, material = problem.geometry, problem.conditions, problem.material
         self._geometry = geometry
         self.walls = boundary.has("neumann")
+        self.is_free = ~boundary.has("dirichlet")
         self._open = boundary.has("absorbing") | boundary.has("matched")
         self.masses = geometry.to_nodes(geometry.areas / material.K)
         self.slowness = geometry.to_nodes(geometry.areas / material.velocity()) / geometry.weights
