@@ -15,7 +15,6 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.slow
 
 CHAPTER = Path(__file__).parents[2] / "notebooks" / "00_first_look.ipynb"
-STARTUP = Path(__file__).parents[1] / "kernel_startup.py"
 LIVE = """
 import owzh_lib as ow
 def draw(n):
@@ -38,10 +37,10 @@ def lab(browser, tmp_path_factory):
     home, folder = tmp_path_factory.mktemp("home"), tmp_path_factory.mktemp("alone")
     notebook = nbformat.read(CHAPTER, 4)
     first_code = next(cell for cell in notebook.cells if cell.cell_type == "code")
-    first_code.source += "\n" + STARTUP.read_text(encoding="utf-8")
+    first_code.source += "\nimport kernel_startup"
     nbformat.write(notebook, folder / CHAPTER.name)
-    for name, code in {"live": LIVE, "waves": WAVE_LAB, "slow": SLOW_SOLVE}.items():
-        notebook.cells = [nbformat.v4.new_code_cell(code)]
+    for name, cells in {"live": [LIVE], "waves": [SLOW_SOLVE, WAVE_LAB]}.items():
+        notebook.cells = [nbformat.v4.new_code_cell(code) for code in cells]
         nbformat.write(notebook, folder / f"{name}.ipynb")
     settings = {
         "ServerApp.ip": "127.0.0.1",
@@ -54,6 +53,7 @@ def lab(browser, tmp_path_factory):
     }
     options = [f"--{key}={value}" for key, value in settings.items()]
     private = {f"JUPYTER_{kind}_DIR": str(home) for kind in ("CONFIG", "DATA", "RUNTIME")}
+    private["PYTHONPATH"] = str(Path(__file__).parents[1])
     command = [sys.executable, "-m", "jupyterlab", "--no-browser", *options]
     with subprocess.Popen(command, cwd=folder, env=os.environ | private) as server:
         try:
@@ -136,11 +136,17 @@ def test_a_range_is_drawn_by_the_kernel_and_leaves_a_working_slider_behind(page,
     expect(image).not_to_have_attribute("src", before)
 
 
-def test_the_wave_lab_runs_in_a_notebook_and_again_after_reopening(page, lab):
+def test_a_bar_leaves_no_text_and_the_wave_lab_runs_again_after_reopening(page, lab):
+    page.set_viewport_size({"width": 1300, "height": 1500})
     for is_fresh in (True, False):
         open_notebook(page, lab("waves.ipynb"))
         if is_fresh:
             run_all(page)
+            output = page.locator(".jp-OutputArea").first
+            expect(output).to_contain_text("time steps", timeout=60_000)
+            expect(output).to_contain_text("fine Solution", timeout=120_000)
+            stored = page.evaluate("jupyterapp.shell.currentWidget.model.toString()")
+            assert "time steps" not in json.dumps(json.loads(stored)["cells"][0])
         panels, clock = page.locator(".owzh-panels"), page.locator(".owzh-clock")
         expect(panels).to_be_visible(timeout=120_000)
         panels.press("r")
@@ -148,12 +154,3 @@ def test_the_wave_lab_runs_in_a_notebook_and_again_after_reopening(page, lab):
         panels.press("Enter")
         expect(panels).to_contain_text("error")
         save_and_stop(page)
-
-
-def test_a_progress_bar_shows_and_leaves_no_text(page, lab):
-    open_notebook(page, lab("slow.ipynb"))
-    run_all(page)
-    output = page.locator(".jp-OutputArea")
-    expect(output).to_contain_text("time steps", timeout=60_000)
-    expect(output).to_contain_text("fine Solution", timeout=120_000)
-    assert "time steps" not in page.evaluate("jupyterapp.shell.currentWidget.model.toString()")
