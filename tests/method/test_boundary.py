@@ -1,6 +1,5 @@
 """Open sides and damping against closed forms, on the fine mesh and in coarse models alike."""
 
-import warnings
 
 import numpy as np
 import pytest
@@ -267,10 +266,8 @@ def test_a_uniform_square_gives_the_independent_figures():
     shot = source, times, [(x, -0.6) for x in np.linspace(-0.9, 0.9, 37)]
     problem = ow.Problem(ow.Medium(1), 200, boundary="absorbing")
     traces = problem.record(*shot)
-    with warnings.catch_warnings():  # in the boxes, the echoes travel far enough to lose phase
-        warnings.filterwarnings("ignore", "the fine mesh is too coarse")
-        unbounded = ow.Problem(ow.Medium(1), 600, (-3, 3, -3, 3)).record(*shot)
-        walled = ow.Problem(ow.Medium(1), 200).record(*shot)
-    coarse = ow.homogenize(problem, 32).record(*shot)
+    unbounded = ow.Problem(ow.Medium(1), 600, (-3, 3, -3, 3)).record(*shot, check=False)
+    walled = ow.Problem(ow.Medium(1), 200).record(*shot, check=False)
+    coarse = ow.homogenize(problem, 32).record(*shot, check=False)
     found = distance(walled, unbounded), distance(traces, unbounded), distance(coarse, traces)
     assert found == pytest.approx((1.9, 0.088, 0.009), rel=1 / 3)

@@ -13,11 +13,17 @@ def discs(x, y):
     return np.where(np.hypot(4 * x % 2 - 1, 4 * y % 2 - 1) < 0.6, 1e-4, 1.0)
 
 
-def check(problem, cells, frequency, source, end, independent):
-    model = ow.homogenize(problem, cells, "krylov", frequency=frequency)
-    coarse, fine = (one.solve(source, [end], check=False) for one in (model, problem))
-    error = ow.relative_errors(coarse, fine).l2
-    assert error < 2 * independent
+def check(medium, fine_cells, cells, frequency, source, end, independent, **place):
+    """The estimate needs a far larger model, so it is tried on a mesh of half the cells a side."""
+
+    def model_and_error(fine_cells):
+        problem = ow.Problem(medium, fine_cells, **place)
+        model = ow.homogenize(problem, cells, "krylov", frequency=frequency)
+        coarse, fine = (one.solve(source, [end], check=False) for one in (model, problem))
+        return model, ow.relative_errors(coarse, fine).l2
+
+    assert model_and_error(fine_cells)[1] < 2 * independent
+    model, error = model_and_error(np.floor_divide(fine_cells, 2))
     assert 1 / 3 < model.estimate_error(source, [end]) / error < 3
 
 
@@ -34,14 +40,13 @@ def check(problem, cells, frequency, source, end, independent):
 @pytest.mark.slow
 @pytest.mark.usefixtures("any_resolution")
 def test_it_gives_the_independent_errors_and_estimates_them(medium, source, frequency, independent):
-    check(ow.Problem(medium, 192), 4, frequency, source, 1, independent)
+    check(medium, 192, 4, frequency, source, 1, independent)
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("any_resolution")
 def test_the_narrow_burst_does_less_well():
-    problem = ow.Problem(ow.media.percolation(), 192, boundary="neumann")
-    check(problem, 4, 1, ow.sources.burst(), 1, 0.042)
+    check(ow.media.percolation(), 192, 4, 1, ow.sources.burst(), 1, 0.042, boundary="neumann")
 
 
 def test_a_tide_on_a_real_coast():
@@ -51,10 +56,11 @@ def test_a_tide_on_a_real_coast():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("any_resolution")
 def test_a_reservoir_layer(media_dir):
     kx = ow.read_grid(media_dir / "spe10_layer35.tar.gz", (220, 60), column=0)
-    problem = ow.Problem(ow.Medium(kx), (120, 440), (0, 1200, 0, 2200))
-    check(problem, (4, 8), 0.02, ow.Source(1.0, lambda t: np.sin(np.pi * t / 50) ** 2), 50, 0.001)
+    source = ow.Source(1.0, lambda t: np.sin(np.pi * t / 50) ** 2)
+    check(ow.Medium(kx), (120, 440), (4, 8), 0.02, source, 50, 0.001, extent=(0, 1200, 0, 2200))
 
 
 @pytest.mark.parametrize("boundary", ["dirichlet", "neumann", "absorbing"])
