@@ -4,10 +4,13 @@ from pathlib import Path
 
 import pytest
 
+TESTS = Path(__file__).parent / "tests"
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_setup(item):
     with pytest.MonkeyPatch.context() as patch:
         if item.path.suffix == ".ipynb":  # its kernel starts now, and runs this file first
-            patch.setenv("PYTHONSTARTUP", str(Path(__file__).parent / "tests/kernel_startup.py"))
+            patch.setenv("PYTHONSTARTUP", str(TESTS / "kernel_startup.py"))
+            patch.setenv("PYTHONPATH", str(TESTS))
         return (yield)

@@ -1,4 +1,4 @@
-"""Run by each kernel that tests a notebook, so that its sliders do not repeat their work.
+"""Run by each kernel that tests a notebook, so that it does not repeat work.
 
 Pictures are not compared, so only a slider's first figure is painted. The first twelve are made,
 and of a long film every sixth after those. `make notebooks` paints them all, and the tests of the
@@ -6,6 +6,7 @@ built book step through those.
 """
 
 from IPython import get_ipython
+from long_solves import store_long_solves
 
 
 def _thin_out_sliders():
@@ -32,8 +33,8 @@ def _thin_out_sliders():
     sliders._render = render_some
 
 
-_thin_out_sliders()
-
-# To trim a figure's margins, the kernel would lay it out a second time.
-if shell := get_ipython():
+if shell := get_ipython():  # pytest imports this file too
+    _thin_out_sliders()
+    store_long_solves()
+    # To trim a figure's margins, the kernel would lay it out a second time.
     shell.run_line_magic("config", "InlineBackend.print_figure_kwargs = {'bbox_inches': None}")
