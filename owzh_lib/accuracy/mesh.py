@@ -81,9 +81,9 @@ def check_tensor(problem: Problem, upper: Array, lower: Array) -> None:
     """Warn if the two bounds on a periodic medium's a* are far apart, or the samples are off."""
     assert problem.sampling
     counts, _, pixels, _, cure = problem.sampling
-    check_sampling(
-        problem.sampling, problem.geometry.sides.min(), np.inf, np.array([[0, 0], [1, 1]])
-    )
+    diagonal = np.array([[0, 0], [1, 1]])
+    check_sampling(problem.sampling, problem.geometry.sides.min(), way=np.inf, path=diagonal)
+
     ratios, directions = eigh(upper, lower)
     if ratios[-1] > 1.2:
         worst = directions[:, -1] / np.linalg.norm(directions[:, -1])

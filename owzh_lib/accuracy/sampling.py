@@ -25,13 +25,15 @@ def check_sampling(sampling: Sampling, length: float, way: float, path: Array) -
     errors = np.zeros(2)
     for axis, true, sampled in sampling.transects:
         width = sampling.widths[axis]
-        totals = np.array(
-            [_running_error(*pair, length / width) for pair in zip(true, sampled, strict=True)]
-        )
+        quantities = zip(true, sampled, strict=True)
+        totals = np.array([_running_error(*pair, length / width) for pair in quantities])
+
+        # The error on the worst stretch that the wave can cover, and that on its path.
         stretch = int(np.clip(way / width, 2, totals.shape[1]))
         anywhere = maximum_filter1d(totals, stretch) - minimum_filter1d(totals, stretch)
-        at_ends = totals[:, np.round(path[:, axis] * sampling.counts[axis]).astype(int)]
-        errors[axis] = max(anywhere.max() / 2, np.ptp(at_ends, axis=1).max())
+        start, stop = np.round(path[:, axis] * sampling.counts[axis]).astype(int)
+        on_the_path = np.abs(totals[:, stop] - totals[:, start])
+        errors[axis] = max(anywhere.max() / 2, on_the_path.max())
     if errors.max() <= _TOO_LARGE:
         return
 

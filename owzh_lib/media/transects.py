@@ -5,7 +5,6 @@ resists the flux through it; of a, which conducts along it; and of 1/K, its mass
 """
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -42,12 +41,11 @@ def sampling_of(
     """For a grid that samples each cell at these `offsets` from its side."""
     has_function = any(map(callable, medium.fields.values()))
     axes = [k for k in (0, 1) if has_function or counts[k] % medium.pixels[k]]
-    transects = []
-    with (
-        suppress(ValueError, IndexError),
-        np.errstate(all="ignore"),
-    ):  # it may serve no other points
-        transects = [_along(axis, medium, extent, counts[axis], offsets) for axis in axes]
+    try:
+        with np.errstate(all="ignore"):
+            transects = [_along(axis, medium, extent, counts[axis], offsets) for axis in axes]
+    except (ValueError, IndexError):  # a function may serve the grid's own samples alone
+        transects = []
     widths = np.diff(extent)[::2] / counts
     can_fit = math.prod(medium.pixels) < limits.MAX_NODES  # not so for 200² beside 201²
     return Sampling(counts, widths, medium.pixels if can_fit else (1, 1), transects, cure)
@@ -67,14 +65,17 @@ def _along(
     across = np.broadcast_to(lines[:, :, None], along.shape)
     s, t = (along, across) if axis == 0 else (across, along)
     x0, x1, y0, y1 = extent
-    (xx, _, yy), K, _ = medium.at(
-        x0 + s.ravel() * (x1 - x0), y0 + t.ravel() * (y1 - y0), extent, ""
-    )
+    x = x0 + s.ravel() * (x1 - x0)
+    y = y0 + t.ravel() * (y1 - y0)
+    (xx, _, yy), K, _ = medium.at(x, y, extent, "samples")
 
-    through, beside = (xx, yy) if axis == 0 else (yy, xx)
-    through, beside, mass = np.reshape([through, beside, 1 / K], (3, *along.shape))
-    true = np.mean(np.array([1 / through, beside, mass])[..., :per_cell], axis=3)
+    # a for a flux through a sheet that crosses the lines, a for one along it, and the mass.
+    values = [xx, yy, 1 / K] if axis == 0 else [yy, xx, 1 / K]
+    closely, by_the_grid = np.split(np.reshape(values, (3, *along.shape)), [per_cell], axis=3)
+    closely[0] = 1 / closely[0]
+    true = closely.mean(axis=3)
 
     # A cell's two triangles lie side by side across it, so it is their a that adds up, and not 1/a.
-    through, beside, mass = np.mean(np.array([through, beside, mass])[..., per_cell:], axis=3)
-    return Transects(axis, true, np.array([1 / through, beside, mass]))
+    sampled = by_the_grid.mean(axis=3)
+    sampled[0] = 1 / sampled[0]
+    return Transects(axis, true, sampled)
