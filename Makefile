@@ -44,7 +44,7 @@ handout: $(READY)
 check: $(READY)
 	$(PYTEST) -m "not slow" --ignore tests/browser --ignore tests/projects --deselect book/proofs.md
 
-# The notebooks go first, since they are long. THEN names further targets, to be made afterwards.
+# THEN names further targets, to be made afterwards.
 test: $(READY)
 	$(PYTEST) $(NBVAL) $(NOTEBOOKS) tests owzh_lib book/proofs.md
 	$(if $(THEN),$(MAKE) --jobs=2 $(THEN))

@@ -5,6 +5,8 @@ and of a long film every sixth after those. `make notebooks` paints them all, an
 built book step through those.
 """
 
+import gc
+
 from IPython import get_ipython
 from long_solves import store_long_solves
 
@@ -34,6 +36,7 @@ def _thin_out_sliders():
 
 
 if shell := get_ipython():  # pytest imports this file too
+    gc.set_threshold(20_000)  # figures make many objects, and each search for garbage visits all
     _thin_out_sliders()
     store_long_solves()
     # To trim a figure's margins, the kernel would lay it out a second time.

@@ -83,7 +83,7 @@ def test_a_page_is_typeset_and_its_sliders_work(page, site, name):
     failures = []
     page.on("response", lambda response: response.status < 400 or failures.append(response.url))
     page.on("pageerror", lambda e: "THEBE_JS_URL" in e.message or failures.append(e.message))
-    page.emulate_media(color_scheme="dark")
+    page.emulate_media(color_scheme="dark", reduced_motion="reduce")  # no smooth scrolling to await
     visit(page, f"{site}/{name}.html")
     assert not failures
     assert page.locator(BROKEN_MATH).count() == 0

@@ -1,6 +1,5 @@
 """Open sides and damping against closed forms, on the fine mesh and in coarse models alike."""
 
-
 import numpy as np
 import pytest
 import skfem
