@@ -58,7 +58,8 @@ test-notebooks: $(READY)
 references: $(READY)
 	$(if $(OWZH_MEDIA_DIR),,$(error Set OWZH_MEDIA_DIR, since some references are of the public media))
 	rm -rf tests/references
-	$(PYTEST) $(NBVAL) $(NOTEBOOKS) tests/effective/test_rough.py tests/test_public_media.py
+	$(PYTEST) $(NBVAL) $(NOTEBOOKS) tests/effective/test_rough.py tests/spaces/test_adapt.py \
+		tests/test_public_media.py
 
 test-clients: .venv-bench/.ready
 	.venv-bench/bin/python -m pytest -q --import-mode=prepend benchmarks/clients

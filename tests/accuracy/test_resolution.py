@@ -28,10 +28,10 @@ def with_warning(call):
 def trace_error(solver, f0, distance, angles=(0.0,), position=(0, 0)):
     """The worst error against the Green's function, in traces that end as the wavelet passes."""
     wavelet, times = ow.sources.ricker(f0), np.linspace(0, distance / 1500 + 2 / f0, 80)
-    solution, warning = with_warning(
-        lambda: solver.solve(ow.sources.point(position, wavelet), times)
-    )
-    traces = solution.at(position + distance * np.array([np.cos(angles), np.sin(angles)]).T).T
+    source = ow.sources.point(position, wavelet)
+    _, warning = with_warning(lambda: solver.solve(source, times[-1:]))
+    points = position + distance * np.array([np.cos(angles), np.sin(angles)]).T
+    traces = solver.record(source, times, points, check=False).T
     s = np.linspace(0, 5, 2001)
     delayed = times[:, None] - distance / 1500 * np.cosh(s)
     exact = 1000 / (2 * np.pi) * np.trapezoid(wavelet(delayed) * (delayed > 0), s)
