@@ -3,7 +3,9 @@
 - `mesh.py` estimates the errors of a fine mesh: its dispersion, its excess of stiffness, and what
   its samples lose of the medium.
 - `excitation.py` asks whether the nodes and the time steps see the source and the initial data.
-- `model.py` and `grid.py` compare a coarse answer with a poorer and a richer one.
+- `model.py` and `grid.py` compare a coarse answer with a poorer and a richer one. Beside a strong
+  step, `steps.py` compares it with the pixels.
+- `cures.py` words what a warning advises.
 
 The solvers import this folder, so here their classes are named in annotations alone.
 """
