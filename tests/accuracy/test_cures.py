@@ -207,6 +207,29 @@ def test_a_wavelet_that_begins_before_zero_is_told_its_shift():
     )
 
 
+def test_the_cures_that_are_words(small):
+    def error(solver, truth, run):
+        return distance(solver.record(*run, check=False), truth.record(*run, check=False))
+
+    model = ow.Model(small, ow.spaces.spline(small, 2))
+    warned(model, SHOT, "a larger basis")
+    larger = ow.Model(small, ow.spaces.spline(small, 12))
+    assert error(larger, small, SHOT) < error(model, small, SHOT) / 3
+
+    def start(width):
+        return None, [0.2], [(0, 0), (0.2, 0.1)], lambda x, y: np.exp(-(x**2 + y**2) / width**2)
+
+    warned(model, start(0.1), "a smoother u0")
+    assert error(model, small, start(0.45)) < error(model, small, start(0.1)) / 3
+
+    coarse, fine = ow.Problem(ow.Medium(1), 32), ow.Problem(ow.Medium(1), 128)
+    warned(coarse, (POINT((0, 0), RICKER(500)), *SHOT[1:]), "a longer wave")
+    assert error(coarse, fine, (POINT((0, 0), RICKER(0.5)), *SHOT[1:])) < 0.05
+
+    traces, _ = warned(coarse, (POINT((0, 1), RICKER(0.5)), *SHOT[1:]), "Go a cell or more below")
+    assert not traces.any() and coarse.record(POINT((0, 1 - 1 / 16), RICKER(0.5)), *SHOT[1:]).any()
+
+
 def test_one_cell_is_told_more_unless_it_spans_a_duct():
     one = ow.effective_medium(ow.media.lognormal(32), 1, boundary="neumann")
     assert min(arguments(warned(one, SHOT, "richer model")[1][0])["cells"]) > 1

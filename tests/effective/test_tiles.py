@@ -79,6 +79,8 @@ def test_a_channel_that_outreaches_the_widest_halo_warns(shrink, monkeypatch):
     monkeypatch.setattr(ow.limits, "MAX_NODES", 170**2)
     with pytest.warns(ow.AccuracyWarning, match="stiff channel.*tile of rows.*MAX_NODES"):
         ow.effective_medium(channels(1e4), 96)
+    monkeypatch.setattr(ow.limits, "MAX_NODES", 1000**2)  # as the warning says
+    ow.effective_medium(channels(1e4), 96)
 
 
 @pytest.mark.parametrize("tilt", [None, 0.4])
