@@ -49,7 +49,8 @@ class Problem:
         ``"dirichlet"`` (u = 0) and ``"neumann"`` (no flux) reflect waves. ``"absorbing"`` lets
         them leave. It is of first order: at an angle θ from the normal, (1 − cos θ)/(1 + cos θ)
         of a wave comes back. ``"matched"`` puts a perfectly matched layer outside the extent,
-        where the medium goes on with the values of its edge. It returns under 1 % at any angle.
+        where the medium goes on with the values of its edge. It returns under 1 % at any angle, of
+        a wave that is no more than a few times as long as the side.
         For that it is about 1.6 √n cells thick, and at least 20, where n is the side's length over
         the width of a cell across it. Walls at the side's ends, or a tilted a, make it thicker.
         With four such sides, a shot on 512² cells takes four times as long as in a closed box.
