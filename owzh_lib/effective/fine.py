@@ -116,8 +116,12 @@ def _rows_of(problem: Problem, rows: slice) -> Material:
     """The lower triangles stand for their cells."""
     assert problem.cells
     nx, ny = problem.cells
-    values = np.vstack(problem.material).reshape(5, 2, ny, nx)[:, 0, rows]
-    return Material(values[:3], values[3], values[4])
+    a, K, damping = problem.material
+    return Material(
+        a.reshape(3, 2, ny, nx)[:, 0, rows],
+        K.reshape(2, ny, nx)[0, rows],
+        damping.reshape(2, ny, nx)[0, rows],
+    )
 
 
 def _as_it_is(problem: Problem) -> Problem:
