@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _MATTERS = 0.05  # the share of a wave's time that slow cells must take up to set the limit
 _AUDIBLE = 0.01  # the share of a wave's height that must enter a cell for that cell to count
 _DEAD = 6  # ∫ γ dt, which leaves 5 % of a wave
+_OPAQUE = 30  # γ times the crossing time, past which a sponge takes no more of a wave
 
 
 class TravelTimes:
@@ -50,13 +51,12 @@ class TravelTimes:
         self.transit = np.sqrt(self.masses / springs)
         self._sample = scattered(geometry.size)
 
-        # A wave may have to cross the domain to reach a sponge, which can take no more than comes.
+        # A wave may have to cross the domain before it reaches a sponge.
         self.lifetime = np.inf
         if material.damping.any():
             crossing = problem.crossing_time
-            mean_rate = np.average(
-                np.minimum(material.damping, 30 / crossing), weights=geometry.areas
-            )
+            rates = np.minimum(material.damping, _OPAQUE / crossing)
+            mean_rate = np.average(rates, weights=geometry.areas)
             self.lifetime = crossing + _DEAD / mean_rate
         if material.damping.all():
             self.lifetime = min(self.lifetime, _DEAD / material.damping.min())

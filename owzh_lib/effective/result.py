@@ -110,7 +110,8 @@ class Upscaled:
         values = self._integrate(excitation, None, dt, check)
         if check:  # a few of the fields, at some points
             few = accuracy.some_times(excitation.times.size)
-            shot = accuracy.Shot(source, excitation.times[few], self._checks.points, u0, v0, True)
+            points = self._checks.points
+            shot = accuracy.Shot(source, excitation.times[few], points, u0, v0, is_field=True)
             probes = self.problem.geometry.probes(self.to_grid(shot.points))
             self._checks.check(values[few] @ probes.T, shot, excitation)
         return Solution(fine, excitation.times, values, self._map)

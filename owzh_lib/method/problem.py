@@ -241,7 +241,8 @@ class Problem:
         shortest = min(excitation.end, period) if excitation.end > 0 else period
         dt = min(0.99 * self.stable_step, shortest / 64)
 
-        # Any damping is stable. But if all of the medium has a strong one, shorter steps are truer.
+        # Any damping is stable. But if all of the medium has a strong one, shorter steps are truer:
+        # five to its time 1/γ, at no more than sixteen times the cost.
         rate = self.material.damping.min()
         return float(np.clip(0.2 / rate, dt / 16, dt)) if rate else dt
 
